@@ -1,0 +1,1 @@
+"""Running a model: steps, jobs and their reuse."""

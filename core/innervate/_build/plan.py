@@ -1,0 +1,115 @@
+"""What a model will make and what that will take, worked out before any of it is done."""
+
+from __future__ import annotations
+
+import os
+import shutil
+from pathlib import Path
+
+import attrs
+
+from innervate._data.records import narrowest
+from innervate._model.load import Loaded
+from innervate._plugins.blame import blaming
+from innervate.connectivity import ConnectionStrategy
+from innervate.exceptions import ConfigurationError
+from innervate.model import Model
+
+_MOST_CELLS = 2**31 - 1
+# Rough costs in bytes, from the benchmarks in docs/performance.md.
+_MEMORY_BASE = 200e6
+_MEMORY_PER_WORKER = 60e6
+_MEMORY_PER_CELL = 200
+_MEMORY_PER_UNSPLIT_SYNAPSE = 100
+
+
+@attrs.frozen
+class PlannedRule:
+    """A connection rule. `synapses` is None if its strategy gives no estimate."""
+
+    name: str
+    strategy: str
+    sets: list[str]
+    synapses: float | None
+
+
+@attrs.frozen
+class Plan:
+    """The result of `innervate.check`. Sizes are in bytes and, like synapses, are estimates."""
+
+    cells: dict[str, int]
+    rules: list[PlannedRule]
+    after_connectivity: list[str]
+    disk: float
+    memory: float
+
+    @property
+    def synapses(self) -> float:
+        """The expected synapses of the rules that give an estimate."""
+        return sum(rule.synapses or 0 for rule in self.rules)
+
+    def __str__(self) -> str:
+        return (
+            f"{sum(self.cells.values()):,} cells, about {self.synapses:,.0f} synapses, "
+            f"{size_text(self.disk)} on disk and {size_text(self.memory)} of memory"
+        )
+
+
+def size_text(size: float) -> str:
+    unit, name = next(u for u in ((1e12, "TB"), (1e9, "GB"), (1e6, "MB"), (0, "")) if size >= u[0])
+    return f"{size / unit:,.1f} {name}" if unit else f"{size / 1e3:,.0f} kB"
+
+
+def make_plan(loaded: Loaded, workers: int) -> Plan:
+    model = loaded.model
+    cells = {name: model.extent_of(name).count for name in model.cell_types}
+    rules, disk, unsplit = [], 24.0 * sum(cells.values()), 0.0
+    for name in loaded.rule_order:
+        rule = model.connectivity[name]
+        pre, post = (model.extent_of(*side.cell_types) for side in (rule.presynaptic, rule.postsynaptic))
+        title = loaded.registry.title(type(rule))
+        with blaming(f"rule '{name}' ({title})", ConfigurationError):
+            synapses = rule.estimate(pre, post) if pre.count and post.count else 0.0
+            unsplit = max(unsplit, synapses or 0) if rule.split == "none" else unsplit
+        rules.append(PlannedRule(name, title, list(model.sets_of(name)), synapses))
+        disk += post.count + (synapses or 0) * _bytes_per_synapse(rule, pre.count, model)
+    memory = _MEMORY_BASE + _MEMORY_PER_WORKER * workers + _MEMORY_PER_CELL * sum(cells.values())
+    memory += _MEMORY_PER_UNSPLIT_SYNAPSE * unsplit
+    return Plan(cells, rules, list(model.after_connectivity), disk, memory)
+
+
+def _bytes_per_synapse(rule: ConnectionStrategy, sources: int, model: Model) -> int:
+    pre, post = (
+        [model.cell_types[name] for name in side.cell_types]
+        for side in (rule.presynaptic, rule.postsynaptic)
+    )
+    signed = rule.excitatory_ratio is not None or any(each.polarity is not None for each in pre)
+    columns = [signed or rule.weight is not None, rule.delay is not None]
+    columns += [any(each.spatial.morphologies for each in side) for side in (pre, post)]
+    return narrowest(min(sources, _MOST_CELLS)).itemsize + 4 * sum(columns)
+
+
+def refuse_if_too_large(plan: Plan, output: Path, ignore_limits: bool) -> None:
+    """Raise an error for a model that this machine cannot hold."""
+    folder = next(each for each in output.absolute().parents if each.is_dir())
+    # Finished steps stay on disk until the network has been assembled from them.
+    disk, memory = shutil.disk_usage(folder).free, _machine_memory()
+    shortfalls = []
+    if plan.memory > memory:
+        shortfalls.append(f"this machine has {size_text(memory)} of memory")
+    if 2 * plan.disk > disk:
+        shortfalls.append(f"building takes twice that disk, and {size_text(disk)} is free")
+    if shortfalls and not ignore_limits:
+        raise ConfigurationError(
+            f"the model is too large: {plan}, but {' and '.join(shortfalls)}. Check its densities "
+            "and sizes, or pass --ignore-limits (ignore_limits=True) to try anyway."
+        )
+    for name, count in plan.cells.items():
+        if count > _MOST_CELLS:
+            raise ConfigurationError(f"'{name}' has {count:,} cells; the limit is {_MOST_CELLS:,}.")
+
+
+def _machine_memory() -> float:
+    if not hasattr(os, "sysconf"):
+        return float("inf")
+    return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")

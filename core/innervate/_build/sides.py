@@ -1,0 +1,113 @@
+"""Which cells a rule sees: its hemitypes, paired label by label."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from innervate._build.jobs import attach
+from innervate._data.cells import PlacementSet
+from innervate._data.contents import Contents
+from innervate._data.selection import Selection
+from innervate._data.synapses import Synapses
+from innervate._model.hemitype import Hemitype, for_type, label_count
+from innervate._model.naming import names_by_tag
+from innervate._plugins.blame import blaming
+from innervate._plugins.registry import Registry
+from innervate.connectivity import ConnectionStrategy
+from innervate.exceptions import ConnectivityError, suggest
+from innervate.random import Random
+
+_Masks = dict[str, NDArray[np.bool_]]
+
+
+@attrs.frozen
+class Pass:
+    """Two selections to connect. A rule has several with `with_label` or `output_naming`."""
+
+    pre: Selection
+    post: Selection
+    #: The cells of earlier label pairs. A pair of cells with several labels is connected once.
+    covered: list[tuple[_Masks, _Masks]]
+
+    def new_rows(self, pre: str, post: str, rows: Synapses) -> Synapses:
+        for sources, targets in self.covered:
+            if pre in sources and post in targets:
+                rows = rows.take(~(sources[pre][rows.pre] & targets[post][rows.post]))
+        return rows
+
+
+def passes(
+    rule: ConnectionStrategy, network: Contents, random: Random, registry: Registry
+) -> list[Pass]:
+    sides = []
+    for key in ("presynaptic", "postsynaptic"):
+        side = attach(getattr(rule, key), scaffold=network, random=random.child(key))
+        kind = "" if type(side) is Hemitype else f" ({registry.title(type(side))})"
+        with blaming(f"{key}{kind}", ConnectivityError):
+            sides.append(_by_label(side, network))
+    one_to_one = not rule.mix_labels and len(sides[0]) == len(sides[1])
+    pairs = list(zip(*sides, strict=True) if one_to_one else itertools.product(*sides))
+    masks = [(_masks(pre, network), _masks(post, network)) for pre, post in pairs[:-1]]
+    return [
+        Pass(Selection(sources), Selection(targets), masks[:index])
+        for index, (pre, post) in enumerate(pairs)
+        for sources, targets in _switched_on(rule, pre, post)
+    ]
+
+
+def _by_label(side: Hemitype, network: Contents) -> list[list[PlacementSet]]:
+    """Return the side's views: one list for each position in `with_label`."""
+    whole = [network.get_placement_set(name) for name in side.cell_types]
+    for label in side.labels:
+        _check_label(label, whole)
+    chosen = []
+    for cells in whole:
+        mask = cells.get_label_mask(side.labels) if side.labels else np.ones(len(cells), np.bool_)
+        view = cells.subset(mask, side.point_labels(cells.name))
+        chosen.append(view.subset(side.select(view)))
+        for label in for_type(side.with_label, cells.name):
+            _check_label(label, [cells] if isinstance(side.with_label, dict) else whole)
+
+    def labelled(cells: PlacementSet, position: int) -> PlacementSet:
+        labels = for_type(side.with_label, cells.name)
+        return cells.subset(cells.get_label_mask(labels[position % len(labels)])) if labels else cells
+
+    return [[labelled(cells, index) for cells in chosen] for index in range(label_count(side))]
+
+
+def _check_label(label: str, types: list[PlacementSet]) -> None:
+    if not any(cells.get_label_mask(label).any() for cells in types):
+        names = " or ".join(cells.name for cells in types)
+        known = {each for cells in types for each in cells.get_all_labels()} - {label}
+        raise ConnectivityError(f"no {names} cell has the label '{label}'. {suggest(label, known)}")
+
+
+def _masks(views: list[PlacementSet], network: Contents) -> _Masks:
+    return {
+        view.name: np.isin(network.get_placement_set(view.name).load_ids(), view.load_ids())
+        for view in views
+    }
+
+
+def _switched_on(
+    rule: ConnectionStrategy, pre: list[PlacementSet], post: list[PlacementSet]
+) -> Iterator[tuple[list[PlacementSet], list[PlacementSet]]]:
+    """Group the types that are cut into jobs by the partners that `output_naming` leaves them."""
+    by_pre = rule.split == "pre"
+    own, others = (pre, post) if by_pre else (post, pre)
+    groups: dict[tuple[PlacementSet, ...], list[PlacementSet]] = {}
+    for cells in own:
+        partners = tuple(
+            other
+            for other in others
+            if names_by_tag(rule, *(cells.name, other.name)[:: 1 if by_pre else -1])
+        )
+        groups.setdefault(partners, []).append(cells)
+    for partners, members in groups.items():
+        if partners:
+            yield (members, list(partners)) if by_pre else (list(partners), members)

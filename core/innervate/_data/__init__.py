@@ -1,0 +1,1 @@
+"""The columnar data model, the same during a build and in a stored network."""

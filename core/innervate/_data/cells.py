@@ -1,0 +1,278 @@
+"""Placement sets: the cells of one type, or a view of some of them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from innervate._data.morphology import MorphologySet, morphology_in
+from innervate._data.records import Record, Source, key_of, narrowest
+from innervate._data.synapses import Ids
+from innervate.exceptions import PlacementError, UnknownNameError, suggest
+from innervate.random import Random
+
+
+class CellType:
+    """A cell type of a network, with what the model says about it."""
+
+    def __init__(self, source: Source, name: str) -> None:
+        self._source = source
+        self.name = name
+
+    @property
+    def spatial(self) -> Any:
+        """The type's `spatial` section: radius, geometry and so on."""
+        from innervate.model import Spatial
+
+        return Spatial(**self._meta["spatial"])
+
+    @property
+    def entity(self) -> bool:
+        """Whether the cells have no volume."""
+        return bool(self._meta["entity"])
+
+    @property
+    def _meta(self) -> dict[str, Any]:
+        return find(self._source, "cell type", "types", self.name).meta
+
+    def get_placement_set(self) -> PlacementSet:
+        """Return every cell of the type."""
+        return PlacementSet(self._source, self.name)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, CellType) and other.name == self.name
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+    def __repr__(self) -> str:
+        return f"<CellType {self.name}>"
+
+
+def find(source: Source, what: str, *names: str) -> Record:
+    """Return a record, or raise an error that lists its neighbours."""
+    record = source.get(key_of(*names))
+    if record is None:
+        others = source.names(key_of(*names[:-1]))
+        raise UnknownNameError(f"no {what} '{names[-1]}'. {suggest(names[-1], others)}")
+    return record
+
+
+def checked_ids(values: ArrayLike, count: int, what: str) -> Ids:
+    """Return `values` as integers from 0 to `count` - 1, or raise ValueError."""
+    ids = whole_numbers(values, what)
+    if ids.size and not 0 <= ids.min() <= ids.max() < count:
+        wrong = ids.min() if ids.min() < 0 else ids.max()
+        raise ValueError(f"id {wrong} is out of range for the {count} cells of {what}")
+    return ids
+
+
+def whole_numbers(values: ArrayLike, what: str) -> Ids:
+    array = np.asarray(values)
+    if array.dtype.kind == "i":
+        return array
+    if array.dtype.kind not in "uf" or not (np.isfinite(array).all() and (array % 1 == 0).all()):
+        raise ValueError(f"the ids and sites of {what} must be whole numbers")
+    return array.astype(np.int64)
+
+
+class PlacementSet:
+    """The cells of one type, or a view of some. Cells are numbered from 0 within the view."""
+
+    def __init__(
+        self,
+        source: Source,
+        name: str,
+        ids: Ids | None = None,
+        morphology_labels: Iterable[str] = (),
+    ) -> None:
+        self._source = source
+        self._ids = ids
+        self.name = name
+        #: The labels by which the rule's hemitype selects points; empty for all points.
+        self.morphology_labels = tuple(morphology_labels)
+        record = find(source, "cell type", "cells", name)
+        self._meta = record.meta
+        self._record: Record | None = record
+        self._columns: dict[str, NDArray[Any] | None] = {}
+
+    def __len__(self) -> int:
+        return int(self._meta["count"]) if self._ids is None else len(self._ids)
+
+    def __repr__(self) -> str:
+        return f"<PlacementSet {self.name}: {len(self):,} cells>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A worker is sent the view's own rows rather than the whole type's."""
+        columns = {name: self._column(name) for name in ("positions", "rotations", "morphology")}
+        state = {key: each for key, each in vars(self).items() if key != "keys"}
+        return state | {"_record": None, "_columns": columns}
+
+    @property
+    def cell_type(self) -> CellType:
+        """The type of these cells."""
+        return CellType(self._source, self.name)
+
+    @property
+    def tag(self) -> str:
+        """The name, under BSB's word for it."""
+        return self.name
+
+    @cached_property
+    def keys(self) -> NDArray[np.uint64]:
+        """A key per cell for `Random`, the same in every view and distinct across types."""
+        return self.load_ids().astype(np.uint64) + np.uint64(Random(0).child(self.name).key)
+
+    def load_ids(self, cells: Ids | None = None) -> Ids:
+        """Return the ids within the whole type of `cells`, by default of all in the view."""
+        if cells is None:
+            return np.arange(len(self), dtype=np.int32) if self._ids is None else self._ids.copy()
+        return cells if self._ids is None else self._ids[cells]
+
+    def load_positions(self) -> NDArray[np.float64]:
+        """Return the (n, 3) soma positions in micrometres."""
+        return np.array(self._column("positions"), np.float64)
+
+    def load_rotations(self) -> NDArray[np.float64]:
+        """Return an (n, 3, 3) matrix per cell: a point p lies at position + matrix @ p."""
+        rotations = self._column("rotations")
+        if rotations is None:
+            return np.broadcast_to(np.eye(3), (len(self), 3, 3))
+        return rotations.copy()
+
+    @property
+    def is_rotated(self) -> bool:
+        """Whether the type's cells were given rotations."""
+        return self._column("rotations") is not None
+
+    @property
+    def has_morphologies(self) -> bool:
+        """Whether the type's cells have morphologies."""
+        return bool(self._meta["morphologies"])
+
+    def load_morphologies(self) -> MorphologySet:
+        """Return the type's morphologies and which one each cell has."""
+        if not self.has_morphologies:
+            raise UnknownNameError(
+                f"cell type '{self.name}' has no morphology. Name one in its spatial.morphologies."
+            )
+        shapes = [
+            morphology_in(find(self._source, "morphology", "morphologies", name), name)
+            for name in self._meta["morphologies"]
+        ]
+        indices = self._column("morphology")
+        return MorphologySet(shapes, np.zeros(len(self), np.uint8) if indices is None else indices)
+
+    def locate(self, locations: ArrayLike) -> NDArray[np.float64]:
+        """Turn rows of (cell, branch, point) into coordinates. A branch of -1 gives the soma."""
+        rows = whole_numbers(locations, self.name).reshape(-1, 3)
+        cells = checked_ids(rows[:, 0], len(self), self.name)
+        offsets = np.zeros((len(rows), 3))
+        if (sited := np.flatnonzero(rows[:, 1] >= 0)).size:
+            for morphology, group in self.load_morphologies().groups(cells[sited]):
+                offsets[sited[group]] = morphology.points[morphology.rows(rows[sited[group], 1:])]
+        if (rotations := self._column("rotations")) is not None:
+            offsets = np.einsum("nij,nj->ni", rotations[cells], offsets)
+        return np.asarray(np.asarray(self._column("positions"))[cells] + offsets)
+
+    def subset(
+        self, cells: ArrayLike, morphology_labels: Iterable[str] | None = None
+    ) -> PlacementSet:
+        """Return a view of the cells given by ids or by a mask, in id order."""
+        picked = np.flatnonzero(self._as_mask(cells)) if np.ndim(cells) != 1 else np.asarray(cells)
+        if picked.dtype == np.bool_ or (picked[1:] <= picked[:-1]).any():
+            picked = np.flatnonzero(self._as_mask(picked))
+        picked = checked_ids(picked, len(self), self.name).astype(np.int32, copy=False)
+        view = object.__new__(type(self))
+        vars(view).update({key: each for key, each in vars(self).items() if key != "keys"})
+        if len(picked) < len(self):
+            view._ids = self.load_ids(picked)
+            sent = {} if self._record else self._columns
+            view._columns = {k: None if v is None else v[picked] for k, v in sent.items()}
+        if morphology_labels is not None:
+            view.morphology_labels = tuple(morphology_labels)
+        return view
+
+    def get_all_labels(self) -> list[str]:
+        """Return the labels given to the type's cells."""
+        return self._source.names(key_of("labels", self.name))
+
+    def get_label_mask(self, labels: str | Iterable[str]) -> NDArray[np.bool_]:
+        """Mark the cells that have any of `labels`."""
+        mask = np.zeros(self._meta["count"], np.bool_)
+        for label in [labels] if isinstance(labels, str) else labels:
+            if record := self._source.get(key_of("labels", self.name, label)):
+                mask[record.load("ids")] = True
+        return self._in_view(mask)
+
+    def get_labelled(self, labels: str | Iterable[str]) -> Ids:
+        """Return the cells that have any of `labels`."""
+        return np.flatnonzero(self.get_label_mask(labels))
+
+    def label(self, labels: str | Iterable[str], cells: ArrayLike) -> None:
+        """Add labels to the cells given by ids or by a mask. For steps of a build."""
+        ids = self.load_ids(np.flatnonzero(self._as_mask(cells)))
+        for label in [labels] if isinstance(labels, str) else labels:
+            key = key_of("labels", self.name, _named(label, "label"))
+            merged = np.union1d(ids, old.load("ids")) if (old := self._source.get(key)) else ids
+            self._source.put(key, Record.of({}, ids=merged.astype(narrowest(self._meta["count"]))))
+
+    @property
+    def properties(self) -> list[str]:
+        """The names of the per-cell properties."""
+        return self._source.names(key_of("properties", self.name))
+
+    def load_property(self, name: str) -> NDArray[Any]:
+        """Return a value per cell."""
+        record = find(self._source, f"{self.name} property", "properties", self.name, name)
+        return self._in_view(record.load("values")).copy()
+
+    def load_polarity(self) -> NDArray[np.int8]:
+        """Return +1 for each excitatory cell, -1 for each inhibitory one, 0 for neither."""
+        record = self._source.get(key_of("properties", self.name, "polarity"))
+        return self._in_view(record.load("values")).copy() if record else np.zeros(len(self), "i1")
+
+    def set_property(self, name: str, values: ArrayLike) -> None:
+        """Store a number or vector per cell; cells outside the view keep theirs, or get NaN."""
+        array = np.array(values, order="C")
+        if array.dtype.kind not in "biuf" or array.shape[:1] != (len(self),):
+            raise PlacementError(f"'{name}' needs a number for each of {len(self)} cells.")
+        key = key_of("properties", self.name, _named(name, "property"))
+        if self._ids is not None:
+            old, shape = self._source.get(key), (self._meta["count"], *array.shape[1:])
+            whole = old.load("values").astype(np.float64) if old else np.full(shape, np.nan)
+            whole[self._ids] = array
+            array = whole
+        self._source.put(key, Record.of({}, values=array))
+
+    def _column(self, name: str) -> NDArray[Any] | None:
+        if name not in self._columns:
+            record = self._record
+            stored = record.load(name) if record and name in record.columns else None
+            self._columns[name] = None if stored is None else self._in_view(stored)
+        return self._columns[name]
+
+    def _in_view(self, column: NDArray[Any]) -> NDArray[Any]:
+        return column if self._ids is None else column.take(self._ids, axis=0)
+
+    def _as_mask(self, cells: ArrayLike) -> NDArray[np.bool_]:
+        given = np.asarray(cells)
+        if given.dtype == np.bool_:
+            if given.shape != (len(self),):
+                raise ValueError(
+                    f"a mask of {self.name} needs {len(self)} values, not {given.size}"
+                )
+            return given
+        mask = np.zeros(len(self), np.bool_)
+        mask[checked_ids(given, len(self), self.name)] = True
+        return mask
+
+
+def _named(name: object, what: str) -> str:
+    if not isinstance(name, str) or not name:
+        raise PlacementError(f"a {what} needs a name in text, got {name!r}.")
+    return name

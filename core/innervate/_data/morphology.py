@@ -1,0 +1,196 @@
+"""A morphology as flat arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from innervate._data.records import Record, narrowest
+from innervate._data.synapses import Ids
+from innervate.exceptions import MorphologyError, suggest
+
+
+@attrs.frozen(eq=False, slots=False)
+class Morphology:
+    """Points in branch order. Branch `b` is rows `offsets[b]` up to `offsets[b + 1]`.
+
+    `parents` gives each branch's parent branch, -1 for a root. Point `i` carries the labels
+    `label_sets[point_labels[i]]`. The cell's position is the origin.
+    """
+
+    name: str
+    points: NDArray[np.float64]
+    radii: NDArray[np.float64]
+    offsets: Ids
+    parents: Ids
+    point_labels: Ids
+    label_sets: tuple[tuple[str, ...], ...]
+
+    @classmethod
+    def from_tree(
+        cls,
+        points: ArrayLike,
+        radii: ArrayLike,
+        parents: Sequence[int],
+        labels: Sequence[tuple[str, ...]],
+        *,
+        name: str = "",
+        skip_boundary_labels: Collection[str] = (),
+    ) -> Morphology:
+        """Cut a tree, given as one parent row per point, into branches numbered depth first.
+
+        A child branch starts with a copy of the fork point, labelled as the child. A point whose
+        labels are all in `skip_boundary_labels` is not copied, and ends its branch where the
+        label changes.
+        """
+        children: list[list[int]] = [[] for _ in range(len(parents) + 1)]
+        for row, parent in enumerate(parents):
+            children[parent].append(row)
+        sets = {each: index for index, each in enumerate(dict.fromkeys(labels))}
+        boundary = {each for each in sets if each and set(each) <= set(skip_boundary_labels)}
+        rows: list[int] = []
+        owners: list[int] = []
+        offsets, branch_parents = [0], []
+        pending = [(row, -1) for row in reversed(children[-1])]
+        while pending:
+            row, parent_branch = pending.pop()
+            if parent_branch >= 0 and labels[parents[row]] not in boundary:
+                rows.append(parents[row])
+                owners.append(row)
+            while True:
+                rows.append(row)
+                owners.append(row)
+                below = children[row]
+                if len(below) != 1 or (labels[row] in boundary and labels[below[0]] != labels[row]):
+                    break
+                row = below[0]
+            pending += [(child, len(branch_parents)) for child in reversed(below)]
+            branch_parents.append(parent_branch)
+            offsets.append(len(rows))
+        if not rows or len(set(rows)) < len(parents):
+            raise MorphologyError("the points do not form a tree: there is a cycle, or no root.")
+        return cls(
+            name,
+            np.asarray(points, np.float64)[rows],
+            np.asarray(radii, np.float64)[rows],
+            np.array(offsets, np.int32),
+            np.array(branch_parents, np.int32),
+            np.array([sets[labels[row]] for row in owners], narrowest(len(sets))),
+            tuple(sets),
+        )
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    @property
+    def branch_count(self) -> int:
+        """The number of branches."""
+        return len(self.parents)
+
+    @property
+    def labels(self) -> list[str]:
+        """Every label that some point has."""
+        return sorted({label for each in self.label_sets for label in each})
+
+    @cached_property
+    def sites(self) -> NDArray[np.int32]:
+        """The (branch, point) of every row of `points`."""
+        branches = np.repeat(np.arange(self.branch_count), np.diff(self.offsets))
+        points = np.arange(len(self)) - self.offsets[branches]
+        return np.column_stack([branches, points]).astype(np.int32)
+
+    def rows(self, sites: ArrayLike) -> Ids:
+        """Return the rows of `points` for (branch, point) pairs: the inverse of `sites`."""
+        pairs = np.asarray(sites, np.int64).reshape(-1, 2)
+        if problem := self.problem_with(pairs):
+            raise MorphologyError(problem)
+        return np.asarray(self.offsets[pairs[:, 0]] + pairs[:, 1])
+
+    def problem_with(self, sites: Ids) -> str | None:
+        """Describe the first of these (branch, point) pairs that does not exist, if any."""
+        branches, points = sites.T
+        if (wrong := (branches < 0) | (branches >= self.branch_count)).any():
+            return (
+                f"'{self.name}' has {self.branch_count} branches, so none is {branches[wrong][0]}."
+            )
+        lengths = np.diff(self.offsets)[branches]
+        if (wrong := (points < 0) | (points >= lengths)).any():
+            return (
+                f"branch {branches[wrong][0]} of '{self.name}' has {lengths[wrong][0]} points, "
+                f"so none is {points[wrong][0]}."
+            )
+        return None
+
+    def mask(self, labels: Iterable[str] = ()) -> NDArray[np.bool_]:
+        """Mark the points that have any of `labels`; without labels, all of them."""
+        wanted = {labels} if isinstance(labels, str) else set(labels)
+        marked = np.array([not wanted or bool(wanted & set(each)) for each in self.label_sets])
+        if not marked.any():
+            label = min(wanted)
+            raise MorphologyError(
+                f"no point of '{self.name}' is labelled '{label}'. {suggest(label, self.labels)}"
+            )
+        return np.asarray(marked[self.point_labels])
+
+    def segments(self, labels: Iterable[str] = ()) -> Ids:
+        """Return the first row of each segment whose two ends both have any of `labels`."""
+        selected = self.mask(labels)
+        return np.flatnonzero(selected[:-1] & selected[1:] & (self.sites[1:, 1] > 0))
+
+    def tips(self, labels: Iterable[str] = ()) -> Ids:
+        """Return the rows that end a terminal branch and have any of `labels`."""
+        ends = np.delete(self.offsets[1:] - 1, self.parents[self.parents >= 0])
+        return np.asarray(ends[self.mask(labels)[ends]])
+
+    def with_points(self, points: ArrayLike) -> Morphology:
+        """Return the same tree with its points moved."""
+        return attrs.evolve(self, points=np.ascontiguousarray(points, np.float64))
+
+
+_ARRAYS = ("points", "radii", "offsets", "parents", "point_labels")
+
+
+def morphology_record(morphology: Morphology) -> Record:
+    meta = {"label_sets": [list(each) for each in morphology.label_sets]}
+    return Record.of(meta, **{name: getattr(morphology, name) for name in _ARRAYS})
+
+
+def morphology_in(record: Record, name: str) -> Morphology:
+    if "morphology" not in record.cache:
+        arrays: dict[str, Any] = {each: record.load(each) for each in _ARRAYS}
+        label_sets = tuple(map(tuple, record.meta["label_sets"]))
+        record.cache["morphology"] = Morphology(name, label_sets=label_sets, **arrays)
+    morphology: Morphology = record.cache["morphology"]
+    return morphology
+
+
+@attrs.frozen(eq=False)
+class MorphologySet:
+    """The morphologies of a cell type, and the index of the one that each cell has."""
+
+    morphologies: list[Morphology]
+    indices: Ids
+
+    def __len__(self) -> int:
+        return len(self.indices)
+
+    def __getitem__(self, cell: int) -> Morphology:
+        return self.morphologies[int(self.indices[cell])]
+
+    def __iter__(self) -> Iterator[Morphology]:
+        return (self.morphologies[index] for index in self.indices)
+
+    def groups(self, cells: Ids | None = None) -> Iterator[tuple[Morphology, Ids]]:
+        """Yield each morphology in use with the positions in `cells` (default: all) that have it."""
+        if len(self.morphologies) == 1:
+            if count := len(self if cells is None else cells):
+                yield self.morphologies[0], np.arange(count)
+            return
+        indices = self.indices if cells is None else self.indices[cells]
+        for index in np.unique(indices):
+            yield self.morphologies[index], np.flatnonzero(indices == index)

@@ -1,0 +1,1 @@
+"""Reading a model: files, references, translation and validation."""

@@ -1,0 +1,209 @@
+"""From a path, a bundled name or a dict to a checked model."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from innervate import refs
+from innervate._model.formats import Budget, read_document, to_sections
+from innervate._model.hemitype import Hemitype, check_hemitype, label_count
+from innervate._model.morphologies import morphology_names
+from innervate._model.options import Context, Name
+from innervate._model.ordering import in_dependency_order
+from innervate._model.overrides import apply_overrides
+from innervate._model.references import resolve_references
+from innervate._model.structure import NodeType, options_of, report_failure
+from innervate._node import Component
+from innervate._plugins.registry import Registry
+from innervate.connectivity import ConnectionStrategy
+from innervate.document import Place, Section
+from innervate.exceptions import ConfigurationError, suggest
+from innervate.model import Model
+
+ModelSource = str | os.PathLike[str] | Mapping[str, Any]
+_MOST_SHOWN = 50
+
+
+@attrs.frozen
+class Loaded:
+    """A checked model with what went into it."""
+
+    model: Model
+    registry: Registry
+    document: Section
+    files: dict[Place, Path]
+    #: The names of the connection rules, in the order they run.
+    rule_order: list[str]
+
+    @property
+    def default_output(self) -> Path:
+        file = self.document.place.file
+        return Path(self.model.storage.root or f"{file.stem if file else 'network'}.h5")
+
+    def native(self, folder: Path | None = None) -> dict[str, Any]:
+        """Return the model as plain data, its file paths absolute or relative to `folder`."""
+
+        def plain(value: Any, place: Place) -> Any:
+            if isinstance(value, Section):
+                return {key: plain(each, value.place_of(key)) for key, each in value.items()}
+            if isinstance(value, list):
+                return [plain(each, place.child(index)) for index, each in enumerate(value)]
+            if place in self.files:
+                path = self.files[place]
+                return Path(os.path.relpath(path, folder.resolve()) if folder else path).as_posix()
+            if isinstance(value, type):
+                return self.registry.title(value)
+            return value if value is None or isinstance(value, str | int | float) else str(value)
+
+        return dict(plain(self.document, self.document.place))
+
+
+def load(source: ModelSource, overrides: Mapping[str, Any] | None = None) -> Loaded:
+    """Read, translate and check a model. All of its errors are raised together."""
+    registry = Registry()
+    document = resolve_references(_read(source, registry))
+    apply_overrides(document, overrides or {})
+    registry.translate(document)
+    file = document.place.file
+    folders = [*([file.resolve().parent] if file else []), *_folders(document), Path.cwd()]
+    context = Context(registry, list(dict.fromkeys(folders)), _names(document))
+    model = context.convert(NodeType(Model), document, document.place)
+    _raise_problems(context)
+    _whole_model(context, document, lambda: (model._layout, model._shares))
+    _raise_problems(context)
+    # Sides first, as a rule's own check may rely on what they select.
+    for component, section in sorted(
+        context.components, key=lambda c: not isinstance(c[0], Hemitype)
+    ):
+        try:
+            _resolve(component, model)
+        except Exception as error:
+            report_failure(error, type(component), section, context)
+    _raise_problems(context)
+    needs = _needs(model, document, context)
+    order = _whole_model(context, document, partial(in_dependency_order, needs, "connectivity"))
+    _raise_problems(context)
+    return Loaded(model, registry, document, context.files, order)
+
+
+def _read(source: ModelSource, registry: Registry) -> Section:
+    if isinstance(source, Mapping):
+        section: Section = to_sections(source, Place(), Budget())
+        return section
+    path = locate_model(os.fspath(source), registry)
+    document = read_document(path)
+    if not isinstance(document, Section):
+        raise ConfigurationError(f"{path}: a model is a mapping of sections such as cell_types.")
+    return document
+
+
+def locate_model(name: str, registry: Registry) -> Path:
+    """Return the file of that name, or else that of the bundled model."""
+    if Path(name).is_file():
+        return Path(name)
+    found = {
+        f"{plugin}:{model}": path
+        for plugin, models in registry.models.items()
+        for model, path in models.items()
+        if name in (model, f"{plugin}:{model}")
+    }
+    if len(found) > 1:
+        raise ConfigurationError(f"several plugins offer '{name}'. Write {' or '.join(found)}.")
+    if not found:
+        bundled = [model for models in registry.models.values() for model in models]
+        raise ConfigurationError(f"no file or bundled model '{name}'. {suggest(name, bundled)}")
+    return next(iter(found.values()))
+
+
+def _folders(document: Section) -> Iterator[Path]:
+    """Yield the folders of the files that components were pulled in from."""
+    for key in document:
+        for entry in document.sections(key).values():
+            if file := entry.place_of("strategy").file:
+                yield file.resolve().parent
+
+
+def _names(document: Section) -> dict[str, list[str]]:
+    def listed(key: str) -> list[str]:
+        return list(document[key]) if isinstance(document.get(key), dict) else []
+
+    sections = [
+        key for key in options_of(Model) if key not in ("name", "morphologies", "partitions")
+    ]
+    return {
+        refs.cell_type_ref.kind: listed("cell_types"),
+        refs.partition_ref.kind: listed("partitions"),
+        refs.regional_ref.kind: listed("partitions") + listed("regions"),
+        refs.morphology_ref.kind: morphology_names(document.get("morphologies")),
+        "section": [key for key in sections if key != "cell_types"],
+    }
+
+
+def _whole_model(context: Context, document: Section, work: Callable[[], Any]) -> Any:
+    try:
+        return work()
+    except ConfigurationError as error:
+        context.report(document.place, error)
+        return None
+
+
+def _raise_problems(context: Context) -> None:
+    problems = list(dict.fromkeys(context.problems))
+    if len(problems) == 1:
+        raise ConfigurationError(problems[0])
+    if problems:
+        shown = "\n  ".join(problems[:_MOST_SHOWN])
+        more = "\n  ..." if len(problems) > _MOST_SHOWN else ""
+        raise ConfigurationError(f"the model has {len(problems)} errors:\n  {shown}{more}")
+
+
+def _resolve(component: Component, model: Model) -> None:
+    if isinstance(component, Hemitype):
+        check_hemitype(component, model)
+    if isinstance(component, ConnectionStrategy):
+        counts = {label_count(component.presynaptic), label_count(component.postsynaptic)} - {1}
+        if len(counts) > 1 and not component.mix_labels:
+            raise ConfigurationError(
+                f"with_label lists {' and '.join(map(str, counts))} labels, which cannot pair up. "
+                "Make the lists equally long, or set mix_labels: true."
+            )
+        model.sets_of(component.name)
+    component.resolve(model)
+
+
+def _named_sets(value: Any) -> Iterator[str]:
+    """Yield the rules and sets that a component's options name, however deep."""
+    if isinstance(value, Name) and value.kind == refs.connectivity_ref.kind:
+        yield value
+    elif isinstance(value, list | dict):
+        for each in value.values() if isinstance(value, dict) else value:
+            yield from _named_sets(each)
+    elif attrs.has(type(value)):
+        for field in attrs.fields(type(value)):
+            yield from _named_sets(getattr(value, field.name, None))
+
+
+def _needs(model: Model, document: Section, context: Context) -> dict[str, list[str]]:
+    """Return the rules that each rule waits for."""
+    makers = {name: [name] for name in model.connectivity}
+    types: dict[str, tuple[str, str]] = {}
+    places = {name: document["connectivity"].place_of(name) for name in model.connectivity}
+    for rule in model.connectivity:
+        for name, joined in model.sets_of(rule).items():
+            makers.setdefault(name, []).append(rule)
+            if types.setdefault(name, joined) != joined:
+                context.report(places[rule], f"another rule makes a set '{name}'. Rename one")
+    needs: dict[str, list[str]] = {}
+    for rule, strategy in model.connectivity.items():
+        needs[rule] = []
+        for name in [*_named_sets(strategy), *strategy.reads(model)]:
+            if name not in makers:
+                context.report(places[rule], f"no rule or set '{name}'. {suggest(name, makers)}")
+            needs[rule] += makers.get(name, [])
+    return needs

@@ -1,0 +1,1 @@
+"""Finding components: entry points, registered classes and import paths."""

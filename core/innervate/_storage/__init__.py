@@ -1,0 +1,1 @@
+"""Where records live: the network file and the work folder beside it."""

@@ -1,0 +1,79 @@
+"""Quantities that a model gives as a number or as a `scipy.stats` distribution."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from innervate.exceptions import suggest
+
+__all__ = ["Distribution"]
+
+# Importing scipy.stats takes as long as a small build, so the commonest two do without it.
+_DIRECT = ("norm", "uniform")
+
+
+@attrs.frozen
+class Distribution:
+    """A constant (`name` is None) or a named distribution with its parameters."""
+
+    name: str | None
+    parameters: dict[str, float]
+    round_counts: bool = False
+
+    def __attrs_post_init__(self) -> None:
+        if self.name is not None and not np.isfinite(self.at([0.5])).all():
+            raise ValueError(f"{self.parameters} are not valid parameters of '{self.name}'")
+
+    @classmethod
+    def constant(cls, value: float) -> Distribution:
+        """Return the distribution that always gives `value`."""
+        return cls(None, {"loc": value})
+
+    def at(self, quantiles: ArrayLike) -> NDArray[np.float64]:
+        """Return the values at these quantiles; uniform quantiles give random draws."""
+        quantiles = np.asarray(quantiles, np.float64)
+        loc, scale = self.parameters.get("loc", 0.0), self.parameters.get("scale", 1.0)
+        if self.name is None:
+            return np.full(quantiles.shape, loc, np.float64)
+        if self.name in _DIRECT and set(self.parameters) <= {"loc", "scale"} and scale >= 0:
+            if self.name == "norm":
+                from scipy.special import ndtri
+
+                return np.asarray(loc + scale * ndtri(quantiles))
+            return loc + scale * quantiles
+        return np.asarray(self._frozen().ppf(quantiles), np.float64)
+
+    def counts(self, quantiles: ArrayLike) -> NDArray[np.int64]:
+        """Return whole numbers: cut toward zero unless `round_counts`, and never negative."""
+        values = self.at(quantiles)
+        whole = np.rint(values) if self.round_counts else values
+        return np.clip(whole, 0, 2**31 - 1).astype(np.int64)
+
+    def draw(self, n: int, rng: np.random.Generator) -> NDArray[np.float64]:
+        """Return `n` draws from a generator, such as a strategy's `self.rng`."""
+        return self.at(rng.random(n))
+
+    @property
+    def mean_count(self) -> float:
+        """The approximate mean of `counts`, for estimates."""
+        return float(self.counts(np.linspace(0.005, 0.995, 100)).mean())
+
+    def _frozen(self) -> Any:
+        from scipy import stats
+
+        kinds = (stats.rv_continuous, stats.rv_discrete)
+        family = getattr(stats, str(self.name), None)
+        if not isinstance(family, kinds):
+            known = [name for name, each in vars(stats).items() if isinstance(each, kinds)]
+            raise ValueError(f"unknown distribution '{self.name}'. {suggest(self.name, known)}")
+        try:
+            return family(**self.parameters)
+        except TypeError as error:
+            shapes = f"{family.shapes}, " if family.shapes else ""
+            scale = ", scale" if isinstance(family, stats.rv_continuous) else ""
+            given = ", ".join(self.parameters) or "nothing"
+            raise ValueError(f"'{self.name}' takes {shapes}loc{scale}; got {given}") from error
