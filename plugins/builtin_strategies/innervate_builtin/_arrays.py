@@ -1,0 +1,56 @@
+"""Array types, and the small array routines that the primitives share."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+
+_FIRST_BUFFER = 1 << 20
+
+
+def floats(values: ArrayLike) -> Floats:
+    """Return the one kind of float array that kernels are compiled for."""
+    return np.require(values, np.float64, "CW")
+
+
+def ints(values: ArrayLike) -> NDArray[np.int32]:
+    """Return the one kind of id array that kernels are compiled for."""
+    return np.require(values, np.int32, "CW")
+
+
+def triple(values: ArrayLike) -> tuple[float, ...]:
+    """Return one number or three as a tuple, which a kernel keeps in registers."""
+    return tuple(np.broadcast_to(np.asarray(values, np.float64), 3).tolist())
+
+
+def bounds(points: Floats) -> tuple[Floats, Floats]:
+    """Return the lowest and highest corner of some points."""
+    return np.array([each.min() for each in points.T]), np.array([each.max() for each in points.T])
+
+
+def expand(counts: Ints) -> tuple[Ints, Ints]:
+    """Return each index `counts` times, and beside it 0, 1, 2... within its repeats."""
+    owners = np.repeat(np.arange(len(counts)), counts)
+    return owners, np.arange(len(owners)) - np.repeat(np.cumsum(counts) - counts, counts)
+
+
+def gather(
+    kernel: Callable[..., Any], items: int, dtypes: Sequence[DTypeLike], *arguments: Any
+) -> list[NDArray[Any]]:
+    """Run a kernel whose output size is unknown, buffer by buffer.
+
+    It is called with the item to start at, the buffers and `arguments`, and returns the item it
+    stopped before with the number of rows it wrote.
+    """
+    parts, start, size = [], 0, _FIRST_BUFFER
+    while start < items or not parts:
+        buffers = [np.empty(size, dtype) for dtype in dtypes]
+        stop, count = kernel(start, *buffers, *arguments)
+        parts.append([buffer[:count] for buffer in buffers])
+        start, size = stop, size * (2 if stop == start else 1)
+    return parts[0] if len(parts) == 1 else [np.concatenate(p) for p in zip(*parts, strict=True)]

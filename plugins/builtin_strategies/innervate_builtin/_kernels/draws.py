@@ -1,0 +1,81 @@
+"""Random numbers keyed on cells, and sampling that costs what it yields."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from innervate_builtin._kernels import inlined, kernel
+
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+
+
+@inlined
+def stream(seed: Any, key: Any) -> Any:
+    """Start a SplitMix64 stream for a key. Streams nest, to key on a pair."""
+    x = seed + key * _GOLDEN
+    x = (x ^ (x >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    x = (x ^ (x >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return x ^ (x >> np.uint64(31))
+
+
+@inlined
+def unit(bits: Any) -> Any:
+    """Turn 64 random bits into a number strictly between 0 and 1."""
+    return (np.int64(bits >> np.uint64(12)) + 0.5) * 2.0**-52
+
+
+@inlined
+def draw(state: Any) -> tuple[Any, Any]:
+    """Return the stream's next state and a uniform number."""
+    return state + _GOLDEN, unit(stream(state, np.uint64(1)))
+
+
+@kernel
+def pair_uniform(seed: Any, pre_keys: Any, post_keys: Any, i: Any, j: Any, out: Any) -> None:
+    for row in range(len(i)):
+        out[row] = unit(stream(stream(seed, pre_keys[i[row]]), post_keys[j[row]]))
+
+
+@kernel
+def bernoulli(start: int, i: Any, j: Any, seed: Any, keys: Any, size: int, p: float) -> Any:
+    """Give each key every index below `size` with probability p, by jumping over the misses."""
+    scale, count = 1 / math.log1p(-p) if p < 1 else 0.0, 0
+    for cell in range(start, len(keys)):
+        state, index, before = stream(seed, keys[cell]), -1, count
+        while True:
+            state, u = draw(state)
+            index += 1 + int(min(math.log(u) * scale, 4e9))
+            if index >= size:
+                break
+            if count == len(i):
+                return cell, before
+            i[count], j[count] = index, cell
+            count += 1
+    return len(keys), count
+
+
+@kernel
+def choose(seed: Any, keys: Any, sizes: Any, counts: Any, skips: Any, taken: Any, out: Any) -> None:
+    """Give each key `counts` distinct indices below `sizes`, never `skips` (Floyd's method)."""
+    row = 0
+    for cell in range(len(keys)):
+        state, first = stream(seed, keys[cell]), row
+        size = sizes[cell] - (skips[cell] >= 0)
+        for last in range(size - counts[cell], size):
+            state, u = draw(state)
+            index = int(u * (last + 1))
+            index = last if taken[index] else index
+            taken[index] = True
+            out[row] = index
+            row += 1
+        if size <= 32 * counts[cell]:
+            # Reading the marks back gives the indices in order, for less than sorting costs.
+            at, index = first, 0
+            while at < row:
+                out[at] = index
+                at += taken[index]
+                index += 1
+        for at in range(first, row):
+            taken[out[at]] = False
+            out[at] += 0 <= skips[cell] <= out[at]

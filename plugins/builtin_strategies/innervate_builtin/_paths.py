@@ -1,0 +1,58 @@
+"""Follow synapses from set to set."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from innervate.connectivity import ConnectivitySet, Synapses
+from innervate_builtin._arrays import expand
+
+_BLOCK_ROWS = 1 << 18
+
+
+def join(first: Synapses, second: Synapses) -> Synapses:
+    """Return a row for each path through a row of `first` and then one of `second`.
+
+    `first` must be in stored order. It gives the presynaptic site and `second` the postsynaptic
+    one; weights multiply and delays add.
+    """
+    low = int(second.pre.min(initial=0))
+    cells = np.arange(low, second.pre.max(initial=0) + 2, dtype=first.post.dtype)
+    edges = np.searchsorted(first.post, cells)
+    later, nth = expand(np.diff(edges)[second.pre - low])
+    earlier = edges[second.pre - low][later] + nth
+    properties = {}
+    for name, combine in (("weight", np.multiply), ("delay", np.add)):
+        hops = [
+            rows.properties[name][picked]
+            for rows, picked in ((first, earlier), (second, later))
+            if name in rows.properties
+        ]
+        if hops:
+            properties[name] = combine(*hops) if len(hops) == 2 else hops[0]
+    return Synapses(
+        first.pre[earlier],
+        second.post[later],
+        None if first.pre_sites is None else first.pre_sites.take(earlier, axis=0),
+        None if second.post_sites is None else second.post_sites.take(later, axis=0),
+        properties,
+    )
+
+
+def follow(path: Sequence[ConnectivitySet]) -> Iterator[Synapses]:
+    """Yield `join` over a chain of sets, in blocks whose size does not depend on the result's."""
+    if len(path) == 1:
+        yield from path[0].iter_blocks(_BLOCK_ROWS)
+        return
+    fan_in = path[0].load_convergence()
+    for rows in follow(path[1:]):
+        made, start = np.append(0, np.cumsum(fan_in[rows.pre])), 0
+        while start < len(rows):
+            stop = max(
+                start + 1, int(np.searchsorted(made, made[start] + _BLOCK_ROWS, "right")) - 1
+            )
+            # Ending between two cells' inputs keeps the result in stored order.
+            if stop < len(rows) and rows.post[stop] != rows.post[start]:
+                stop = int(np.searchsorted(rows.post, rows.post[stop]))
+            piece, start = rows.take(slice(start, stop)), stop
+            yield join(path[0].load_inputs(piece.pre), piece)

@@ -1,0 +1,146 @@
+"""Distance, and the spatial searches behind `Pairs`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from innervate.random import Random
+from innervate_builtin._arrays import Floats, Ints, bounds, floats, gather, ints, triple
+
+Keys = NDArray[np.uint64]
+_TABLE = 2048
+_FAR = 1e150
+
+
+@attrs.frozen
+class Metric:
+    """Distance over some `axes`, taking the short way round on those with a `period`."""
+
+    axes: tuple[int, ...] = (0, 1, 2)
+    period: tuple[float, ...] = (0.0, 0.0, 0.0)
+
+    @property
+    def _counted(self) -> tuple[float, ...]:
+        return tuple(float(axis in self.axes) for axis in range(3))
+
+    def box(self, radius: float) -> Floats:
+        """Return the half sizes of the box around a ball: unbounded on axes that do not count."""
+        return np.where(self._counted, radius, np.inf)
+
+    def between(self, a: Floats, b: Floats, i: Ints, j: Ints) -> Floats:
+        """Return the distance from each a[i] to its b[j]."""
+        from innervate_builtin._kernels.search import distances
+
+        out = np.empty(len(i))
+        ends = self._wrapped(a), self._wrapped(b)
+        distances(*ends, ints(i), ints(j), self._counted, triple(self.period), out)
+        return out
+
+    def _wrapped(self, points: Floats) -> Floats:
+        if not any(self.period):
+            return floats(points)
+        period = np.array(self.period)
+        return floats(np.where(period > 0, points % np.where(period > 0, period, 1), points))
+
+
+EUCLIDEAN = Metric()
+
+
+def _grid(points: Floats, box: Floats, cuts: int, most_cells: float, metric: Metric) -> Any:
+    """Sort points into cells about 1/`cuts` of the box wide, or wider where they are sparse."""
+    period = np.array(metric.period)
+    low, high = bounds(points)
+    origin = np.where(period > 0, 0.0, low)
+    extent = np.where(period > 0, period, (high - low) * (1 + 1e-9) + 1e-9)
+    shape = np.clip(extent * cuts / np.maximum(box, 1e-9), 1, 1 << 20).astype(np.int64)
+    while shape.prod() > max(most_cells, 1):
+        shape = np.maximum(1, shape * 3 // 4)
+    width = extent / shape
+    cells = np.zeros(len(points), np.int64)
+    for axis in np.flatnonzero(shape > 1):
+        along = ((points[:, axis] - origin[axis]) / width[axis]).astype(np.int64)
+        cells = cells * shape[axis] + np.minimum(along, shape[axis] - 1)
+    order = np.sort(cells << 32 | np.arange(len(points))) & 0xFFFFFFFF
+    starts = np.append(0, np.cumsum(np.bincount(cells, minlength=shape.prod())))
+    layout = (triple(origin), triple(width), tuple(shape.tolist()), triple(period))
+    return layout, starts, ints(order), points.take(order, axis=0)
+
+
+def neighbours(
+    a: Floats,
+    b: Floats,
+    radius: float = math.inf,
+    *,
+    box: ArrayLike = math.inf,
+    metric: Metric = EUCLIDEAN,
+    thin: tuple[float, Random, Keys, Keys] | None = None,
+) -> tuple[Ints, Ints]:
+    """Return all (i, j) with a[i] within `radius` of b[j], and within `box` of it on each axis.
+
+    They are ordered by j, then i. `thin` is a probability, a `Random` and the keys of both
+    sides: each pair is then kept with that probability, at no cost for those dropped.
+    """
+    from innervate_builtin._kernels.search import group_by, within
+
+    if not len(a) or not len(b):
+        return np.empty(0, np.int32), np.empty(0, np.int32)
+    limits = np.minimum(np.minimum(metric.box(radius), box), _FAR)
+    grid = _grid(metric._wrapped(b), limits, 2, len(b), metric)
+    no_keys = np.empty(0, np.uint64)
+    keep, random, a_keys, b_keys = thin or (1.0, Random(0), no_keys, no_keys)
+    thinning = (float(keep), np.uint64(random.key), a_keys, b_keys[grid[2]] if thin else no_keys)
+    reach = (triple(limits), metric._counted, float(radius))
+    i, j = gather(within, len(a), (np.int32, np.int32), metric._wrapped(a), grid, reach, thinning)
+    counts, grouped = np.bincount(j, minlength=len(b)), np.empty_like(i)
+    group_by(j, i, np.cumsum(counts) - counts, grouped)
+    return grouped, np.repeat(np.arange(len(b), dtype=np.int32), counts)
+
+
+@attrs.frozen(eq=False)
+class Proposals:
+    """Pairs that may connect. One does if its `chance` is below its probability."""
+
+    i: Ints
+    j: Ints
+    distance: Floats
+    chance: Floats
+
+
+class DistanceSampler:
+    """Draws partners with a probability that depends on distance, at a cost that follows the yield.
+
+    Make it in `prepare`, over a whole side: its draws depend on which points it holds.
+    """
+
+    def __init__(self, points: Floats, radius: float, metric: Metric = EUCLIDEAN) -> None:
+        self.radius, self._metric = float(radius), metric
+        self._box = np.minimum(metric.box(radius), _FAR)
+        wrapped = metric._wrapped(points)
+        self._grid = _grid(wrapped, self._box, 4, len(points) / 4, metric) if len(points) else None
+
+    def propose(
+        self, points: Floats, keys: Keys, bound: Callable[[Floats, Floats], Floats], random: Random
+    ) -> Proposals:
+        """Return proposals from the sampler's points (i) to `points` (j), ordered by j.
+
+        `bound(near, far)` is at least the probability at any distance from near to far.
+        """
+        from innervate_builtin._kernels.search import propose
+
+        if self._grid is None:
+            return Proposals(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0), np.empty(0))
+        edges = np.sqrt(np.arange(_TABLE + 2) / _TABLE) * self.radius
+        limits = floats(np.clip(bound(edges[:-1] * (1 - 1e-9), edges[1:] * (1 + 1e-9)), 0, 1))
+        ceilings = floats(np.maximum.accumulate(limits[::-1])[::-1])
+        hazards = -np.log1p(-np.minimum(ceilings, 1 - 1e-16))
+        metric, seed = self._metric, np.uint64(random.key)
+        law = (seed, triple(self._box), metric._counted, self.radius, ceilings, hazards, limits)
+        dtypes = (np.int32, np.int32, np.float64, np.float64)
+        found = gather(propose, len(points), dtypes, metric._wrapped(points), self._grid, law, keys)
+        return Proposals(*found)

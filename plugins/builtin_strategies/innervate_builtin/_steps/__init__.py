@@ -1,0 +1,1 @@
+"""Steps that follow placement or connectivity."""

@@ -1,0 +1,78 @@
+"""Layers and boxes, and the regions that arrange them."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from innervate import config, types
+from innervate.topology import Partition, Region, Space, Volume
+from innervate_builtin._arrays import Floats
+
+
+@config.node
+class Layer(Partition):
+    """A slab that spans the network's two horizontal axes."""
+
+    is_default: ClassVar[bool] = True
+
+    thickness: float = config.attr(
+        type=types.positive(), required=True, doc="Extent along the up axis, in um."
+    )
+    origin: list[float] | None = config.attr(
+        type=types.vector(), doc="The lowest corner, in um; by default the network's."
+    )
+    scale: list[float] = config.attr(
+        type=types.list(types.positive(), 2),
+        default=[1, 1],
+        doc="Its share of the network along x and along the other horizontal axis.",
+    )
+    centered: bool = config.attr(default=False, doc="Whether a scaled layer lies in the middle.")
+
+    def locate(self, space: Space) -> Volume:
+        size = np.insert(
+            np.delete(space.size, space.up_axis) * self.scale, space.up_axis, self.thickness
+        )
+        margin = (space.size - size) / 2 * self.centered
+        margin[space.up_axis] = 0
+        low = margin + (self.origin or space.origin)
+        return Volume(low, low + size)
+
+
+@config.node
+class Box(Partition):
+    """A box with its sides along the axes."""
+
+    aliases: ClassVar[tuple[str, ...]] = ("rhomboid",)
+
+    dimensions: list[float] = config.attr(
+        type=types.vector(types.positive()), required=True, doc="Extent along each axis, in um."
+    )
+    origin: list[float] | None = config.attr(
+        type=types.vector(), doc="The lowest corner, in um; by default the network's."
+    )
+
+    def locate(self, space: Space) -> Volume:
+        low = np.array(self.origin or space.origin)
+        return Volume(low, low + self.dimensions)
+
+
+@config.node
+class Group(Region):
+    """Names its children together and leaves them where they are."""
+
+    is_default: ClassVar[bool] = True
+
+
+@config.node
+class Stack(Region):
+    """Piles its children up along an axis, from where the first one lies."""
+
+    axis: int | None = config.attr(type=types.axis(), doc="By default the network's up axis.")
+
+    def arrange(self, children: list[Volume], space: Space) -> list[Floats]:
+        axis = space.up_axis if self.axis is None else self.axis
+        floors = children[0].low[axis] + np.cumsum([0, *(child.size[axis] for child in children)])
+        return [
+            np.eye(3)[axis] * (floor - child.low[axis])
+            for child, floor in zip(children, floors, strict=False)
+        ]

@@ -1,0 +1,90 @@
+"""The entry point `builtin`."""
+
+from pathlib import Path
+
+from innervate import hookimpl
+from innervate_builtin import _decay, _hemitypes, _placement, _topology
+from innervate_builtin._rules import degree, distance, general, touching
+from innervate_builtin._steps import edit, fuse, labels
+
+__all__: list[str] = []
+
+
+@hookimpl
+def innervate_connection_strategies() -> list[type]:
+    return [
+        general.AllToAll,
+        general.OneToOne,
+        general.Sparse,
+        degree.FixedIndegree,
+        degree.FixedOutdegree,
+        degree.FixedDegree,
+        distance.DistanceBased,
+        distance.RadialGaussian,
+        distance.RadialProbabilistic,
+        touching.TouchingConvergenceDivergence,
+    ]
+
+
+@hookimpl
+def innervate_hemitypes() -> dict[str, type]:
+    return {
+        "region": _hemitypes.InRegion,
+        "sample": _hemitypes.RandomSample,
+        "connected": _hemitypes.Connected,
+    }
+
+
+@hookimpl
+def innervate_after_connectivity() -> list[type]:
+    return [
+        fuse.FuseConnectivity,
+        fuse.IntermediateBypass,
+        edit.BidirectionalContact,
+        edit.Prune,
+        edit.DuplicateSynapses,
+    ]
+
+
+@hookimpl
+def innervate_placement_strategies() -> list[type]:
+    return [
+        _placement.RandomPlacement,
+        _placement.ParticlePlacement,
+        _placement.ParallelArrayPlacement,
+        _placement.FixedPositions,
+    ]
+
+
+@hookimpl
+def innervate_after_placement() -> list[type]:
+    return [labels.LabelMicrozones]
+
+
+@hookimpl
+def innervate_partitions() -> dict[str, type]:
+    return {"layer": _topology.Layer, "box": _topology.Box}
+
+
+@hookimpl
+def innervate_components() -> dict[str, type]:
+    return {
+        "group": _topology.Group,
+        "stack": _topology.Stack,
+        "step": _decay.Step,
+        "linear": _decay.Linear,
+        "gaussian": _decay.Gaussian,
+        "exponential": _decay.Exponential,
+        "random": _placement.RandomMorphologies,
+        "roundrobin": _placement.RoundRobinMorphologies,
+    }
+
+
+@hookimpl(specname="innervate_components")
+def innervate_rotation_distributors() -> dict[str, type]:
+    return {"none": _placement.NoRotations, "random": _placement.RandomRotations}
+
+
+@hookimpl
+def innervate_models() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(Path(__file__).parent.glob("models/*.yaml"))}
