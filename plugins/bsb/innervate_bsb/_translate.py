@@ -1,0 +1,54 @@
+"""Rewrite BSB 3 and BSB 4-8 keys into the native layout, key by key, since real files mix them."""
+
+from innervate.document import Section
+from innervate_bsb._rules import bsb_class, translate_rule
+from innervate_bsb._tissue import merge_section, translate_cell_types, translate_volume
+from innervate_bsb._unused import Unused
+
+#: Steps that only prepare a simulation or write BSB's own report.
+_NO_EFFECT_ON_WIRING = ("RunStructureReport", "MissingAxon", "CerebellumLabels")
+
+
+def translate(model: Section) -> None:
+    unused = Unused()
+    unused.drop(model, "simulations", "packages", "components")
+    translate_volume(model, unused)
+    translate_cell_types(model, unused)
+    merge_section(model, "connection_types", "connectivity")
+    for section in ("placement", "after_placement", "connectivity", "after_connectivity"):
+        for entry in model.sections(section).values():
+            entry.move("class", "strategy")
+    for partition in model.sections("partitions").values():
+        unused.drop(partition, "can_scale", "can_move")
+    for placement in model.sections("placement").values():
+        if bsb_class(placement):
+            placement.move("y_restriction", "height_range")
+            unused.drop(placement, "prune", "bounded", "cache")
+    for name, rule in model.sections("connectivity").items():
+        translate_rule(name, rule, model, unused)
+    for section in ("after_placement", "after_connectivity"):
+        for name, step in model.sections(section).items():
+            package, *_, cls = f"{step.get('strategy')}".split(".") * 2
+            if package in ("bsb", "cerebellar_models") and cls in _NO_EFFECT_ON_WIRING:
+                del model[section][name]
+                unused.add(f"{section}.{name}")
+            elif cls == "LabelMicrozones" and "targets" in step:
+                step.move("targets", "cell_types")
+                step.setdefault("axis", "z")
+                step.setdefault("labels", ["microzone-negative", "microzone-positive"])
+    morphologies = model.get("morphologies")
+    for entry in morphologies if isinstance(morphologies, list) else ():
+        if isinstance(entry, Section):
+            _translate_morphology(entry)
+    unused.report()
+
+
+def _translate_morphology(entry: Section) -> None:
+    if isinstance(entry.get("parser"), str):
+        entry["parser"] = Section(entry.place_of("parser"), parser=entry["parser"])
+    if "tags" in entry:
+        entry.move("tags", into=entry.section("parser"))
+    parser = entry.get("parser")
+    # BSB's own parser is the default here too, which goes by the file's suffix.
+    if isinstance(parser, Section) and str(parser.get("parser")).endswith(("bsb", ".BsbParser")):
+        del parser["parser"]

@@ -1,0 +1,213 @@
+"""The rules that meet in the glomerulus: onto granule and Golgi cells, and from Golgi cells."""
+
+import math
+from typing import ClassVar, Literal
+
+import attrs
+import numpy as np
+
+from innervate import ConfigurationError, config, refs, types
+from innervate.connectivity import Extent, Selection
+from innervate.model import Model
+from innervate_builtin import Pairs, TouchingConvergenceDivergence
+from innervate_cerebellum._circuits import connect_through, other_sets, sources_of
+from innervate_cerebellum._geometric.base import GeometricRule, Sizes, Zone, bsb_names, size
+from innervate_cerebellum._sites import dendrite_tip_each, nearest_points
+
+
+@config.node
+class _Capped(GeometricRule, TouchingConvergenceDivergence):
+    @property
+    def split(self) -> Literal["post", "none"]:
+        return "post" if self.divergence is None else "none"
+
+    def estimate(self, pre: Extent, post: Extent) -> float:
+        return self.under_caps(self.expected_candidates(pre, post), pre, post)
+
+    def nearest(self, pairs: Pairs) -> Pairs:
+        """Apply the caps, nearer pairs first."""
+        if self.convergence is None and self.divergence is None:
+            return pairs
+        if self.divergence is None:
+            # The nudge breaks exact ties at random without reordering anything else.
+            nudge = 1e-9 * pairs.uniform(self.random.child("ties"))
+            return pairs.lowest(self.convergence or 0, pairs.distances() + nudge)
+        return pairs.cap(
+            pairs.distances(), self.random, convergence=self.convergence, divergence=self.divergence
+        )
+
+
+@config.node
+class ConnectomeGlomerulusGranule(_Capped):
+    """Each granule cell takes up to `convergence` glomeruli within `dendrite_length`.
+
+    It draws one glomerulus at random per mossy fibre, then takes the nearest of those. Without a
+    mossy fibre rule it takes the nearest. With `detailed`, each gets a dendrite tip of its own.
+    """
+
+    aliases: ClassVar[tuple[str, ...]] = bsb_names("GlomerulusGranule")
+    post_sizes: ClassVar[tuple[str, ...]] = ("dendrite_length",)
+
+    convergence: int = config.attr(type=types.int(min=0), default=4, doc="Glomeruli per cell.")
+    dendrite_length: float | None = size("The granule cell's reach")
+    mossy_sets: list[str] = config.reflist(
+        refs.connectivity_ref,
+        doc="What gives each glomerulus its fibre; by default, the mossy rules onto them.",
+    )
+
+    def resolve(self, model: Model) -> None:
+        super().resolve(model)
+        self._mossy = self.mossy_sets or [
+            name
+            for rule, name, _, post in other_sets(self, model)
+            if post in self.presynaptic.cell_types
+            and not isinstance(rule, ConnectomeGolgiGlomerulus)
+            and (getattr(rule, "gives_fibres", False) or {rule.name, name} & set(self.depends_on))
+        ]
+
+    def reads(self, model: Model) -> list[str]:
+        return self._mossy
+
+    def zone(self, sizes: Sizes) -> Zone:
+        return Zone(min(sizes["dendrite_length"], self.radius or math.inf))
+
+    def prepare(self, pre: Selection, post: Selection) -> None:
+        if self._mossy:
+            self._fibres = sources_of(pre, self.scaffold.get_connectivity_sets(*self._mossy))
+
+    def connect(self, pre: Selection, post: Selection) -> None:
+        pairs = self.candidates(pre, post)
+        if self._mossy:
+            pairs = pairs.one_per(self._fibres[pre.indices], pairs.uniform(self.random))
+        pairs = self.nearest(pairs)
+        targets = dendrite_tip_each(pairs, self.random) if self.detailed else pairs.j
+        self.connect_cells(pre, post, pairs.i, targets)
+
+
+@config.node
+class ConnectomeGlomerulusGolgi(_Capped):
+    """A Golgi cell takes every glomerulus within `dendrite_radius` that is not above its soma.
+
+    With `detailed`, the synapse is on the selected Golgi point nearest to the glomerulus.
+    """
+
+    aliases: ClassVar[tuple[str, ...]] = bsb_names("GlomerulusGolgi")
+    post_sizes: ClassVar[tuple[str, ...]] = ("dendrite_radius",)
+
+    dendrite_radius: float | None = size("The radius of the basal dendrites")
+
+    def zone(self, sizes: Sizes) -> Zone:
+        return Zone(min(sizes["dendrite_radius"], self.radius or math.inf))
+
+    def estimate(self, pre: Extent, post: Extent) -> float:
+        return self.under_caps(self.expected_candidates(pre, post) / 2, pre, post)
+
+    def connect(self, pre: Selection, post: Selection) -> None:
+        pairs = self.candidates(pre, post)
+        pairs = self.nearest(pairs.where(pairs.offsets(self.up) <= 0))
+        glomeruli = pre.positions[pairs.i]
+        targets = (
+            nearest_points(post, pairs.j, glomeruli, "dendrites") if self.detailed else pairs.j
+        )
+        self.connect_cells(pre, post, pairs.i, targets)
+
+
+@config.node
+class ConnectomeGolgiGlomerulus(_Capped):
+    """Golgi cells take turns to claim the glomeruli that touch their axon box.
+
+    Each goes nearest first by xy distance, accepting with probability 1 - distance /
+    `layer_thickness`, up to `divergence`. A glomerulus takes `convergence` Golgi cells. With
+    `detailed`, the synapse is on the selected Golgi point nearest to the glomerulus.
+    """
+
+    aliases: ClassVar[tuple[str, ...]] = bsb_names("GolgiGlomerulus")
+    pre_sizes: ClassVar[tuple[str, ...]] = ("axon_x", "axon_y", "axon_z")
+    post_sizes: ClassVar[tuple[str, ...]] = ("soma_radius",)
+
+    convergence: int = config.attr(type=types.int(min=0), default=1, doc="Per glomerulus.")
+    axon_x: float | None = size("The axon box's size along x")
+    axon_y: float | None = size("Along y")
+    axon_z: float | None = size("Along z")
+    layer_thickness: float | None = config.attr(
+        type=types.positive(), doc="In um; by default that of the glomeruli's partitions."
+    )
+
+    @property
+    def split(self) -> Literal["none"]:
+        return "none"
+
+    def resolve(self, model: Model) -> None:
+        super().resolve(model)
+        layer = model.extent_of(*self.postsynaptic.cell_types)
+        self._thickness = self.layer_thickness or float((layer.high - layer.low)[self.up])
+
+    def zone(self, sizes: Sizes) -> Zone:
+        halves = [sizes[f"axon_{axis}"] / 2 + sizes["soma_radius"] for axis in "xyz"]
+        return Zone(self.radius or math.inf, "xyz", *halves)
+
+    def connect(self, pre: Selection, post: Selection) -> None:
+        pairs = self.candidates(pre, post)
+        outside = [
+            np.abs(pairs.offsets(self.axis(axis))) - self.pre_size(f"axon_{axis}", pre)[pairs.i] / 2
+            for axis in "xyz"
+        ]
+        gap = np.linalg.norm(np.maximum(outside, 0), axis=0)
+        pairs = pairs.where(gap <= self.post_size("soma_radius", post)[pairs.j])
+        plane = self.metric("xy")
+        pairs = pairs.accept(1 - pairs.distances(plane) / self._thickness, self.random)
+        pairs = pairs.take_turns(
+            pairs.distances(plane),
+            self.random,
+            convergence=self.convergence,
+            divergence=self.divergence,
+        )
+        glomeruli = post.positions[pairs.j]
+        sources = nearest_points(pre, pairs.i, glomeruli, "axon") if self.detailed else pairs.i
+        self.connect_cells(pre, post, sources, pairs.j)
+
+
+@config.node
+class ConnectomeGolgiGranule(GeometricRule):
+    """One synapse per path from a Golgi cell through a glomerulus to a granule cell.
+
+    It lies on the dendrite that this glomerulus holds, if the glomerulus rule is `detailed`.
+    """
+
+    aliases: ClassVar[tuple[str, ...]] = bsb_names("GolgiGranule")
+
+    def resolve(self, model: Model) -> None:
+        super().resolve(model)
+        golgi, granule = self.presynaptic.cell_types, self.postsynaptic.cell_types
+        sets = list(other_sets(self, model))
+        first = [each for each in sets if each[2] in golgi and each[3] not in (*golgi, *granule)]
+        first = [each for each in first if isinstance(each[0], ConnectomeGolgiGlomerulus)] or first
+        second = [each for each in sets if each[2] in {f[3] for f in first} and each[3] in granule]
+        if not second:
+            raise ConfigurationError(
+                "no rules lead from the Golgi cells through a glomerulus to the granule cells. "
+                "Add ConnectomeGolgiGlomerulus and ConnectomeGlomerulusGranule."
+            )
+        for rule, *_ in second:
+            if self.detailed and isinstance(rule, GeometricRule) and not rule.detailed:
+                raise ConfigurationError(f"needs '{rule.name}' to be detailed too.", "detailed")
+        self._first = [each[1] for each in first if each[3] in {s[2] for s in second}]
+        self._second = [each[1] for each in second]
+
+    def reads(self, model: Model) -> list[str]:
+        return self._first + self._second
+
+    def estimate(self, pre: Extent, post: Extent) -> float:
+        return 4 * post.count  # The usual four glomeruli, each with a Golgi cell.
+
+    def prepare(self, pre: Selection, post: Selection) -> None:
+        self._into = []
+        for each in self.scaffold.get_connectivity_sets(*self._first):
+            rows = each.load_connections()
+            rows = attrs.evolve(rows, pre=pre.index_of(each.pre_type.name, rows.pre))
+            self._into.append((each.post_type.name, rows.take(rows.pre >= 0)))
+
+    def connect(self, pre: Selection, post: Selection) -> None:
+        connect_through(
+            self, pre, post, self._into, self.scaffold.get_connectivity_sets(*self._second)
+        )

@@ -1,0 +1,78 @@
+"""Where on a morphology the cerebellar rules put a synapse.
+
+Each function returns rows of (cell, branch, point), with -1 for a cell without a morphology.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from innervate import ConnectivityError
+from innervate.connectivity import Selection
+from innervate.morphologies import Morphology
+from innervate.placement import PlacementSet
+from innervate.random import Random
+from innervate_builtin import Pairs
+
+Ints = NDArray[np.integer[Any]]
+_DISTANCES_AT_ONCE = 1 << 20
+
+
+def _groups(
+    side: Selection, pooled: Ints, label: str, tips: bool
+) -> Iterator[tuple[PlacementSet, Ints, Ints, Morphology, Ints]]:
+    """Yield cells of one shape: their view, rows, ids, the shape and its eligible points."""
+    for cells, picked, ids in side.split(pooled):
+        if not cells.has_morphologies:
+            continue
+        for shape, group in cells.load_morphologies().groups(ids):
+            labels = cells.morphology_labels or ([label] if label in shape.labels else [])
+            points = shape.tips(labels) if tips else np.flatnonzero(shape.mask(labels))
+            if not len(points):
+                raise ConnectivityError(
+                    f"no branch of '{shape.name}' ends in a point labelled {' or '.join(labels)}. "
+                    "Choose morphology_labels that include tips."
+                )
+            yield cells, np.arange(len(pooled))[picked][group], ids[group], shape, points
+
+
+def _unsited(pooled: Ints) -> Ints:
+    return np.column_stack([pooled, np.full((len(pooled), 2), -1, np.int32)])
+
+
+def tips_at(side: Selection, pooled: Ints, label: str, quantiles: NDArray[np.float64]) -> Ints:
+    """Put each row on a tip picked by its quantile. `label` holds if the hemitype has none."""
+    locations = _unsited(pooled)
+    for _, rows, _, shape, tips in _groups(side, pooled, label, tips=True):
+        locations[rows, 1:] = shape.sites[tips[(quantiles[rows] * len(tips)).astype(np.intp)]]
+    return locations
+
+
+def dendrite_tip_each(pairs: Pairs, random: Random) -> Ints:
+    """Give each input of a postsynaptic cell a dendrite tip of its own, while there are any."""
+    order = np.lexsort((pairs.uniform(random.child("tip order")), pairs.j))
+    rank = np.empty_like(order)
+    rank[order] = np.arange(len(order)) - np.searchsorted(pairs.j, pairs.j)
+    rank += (random.child("first tip").bits(pairs.post.keys) >> 40).astype(np.intp)[pairs.j]
+    locations = _unsited(pairs.j)
+    for _, rows, _, shape, tips in _groups(pairs.post, pairs.j, "dendrites", tips=True):
+        locations[rows, 1:] = shape.sites[tips[rank[rows] % len(tips)]]
+    return locations
+
+
+def nearest_points(
+    side: Selection, pooled: Ints, targets: NDArray[np.float64], label: str, *, tips: bool = False
+) -> Ints:
+    """Put each row on the point, or the tip, that is nearest to its target."""
+    locations = _unsited(pooled)
+    for cells, rows, ids, shape, points in _groups(side, pooled, label, tips):
+        offsets = targets[rows] - cells.load_positions()[ids]
+        local = np.einsum("nji,nj->ni", cells.load_rotations()[ids], offsets)
+        choices, step = shape.points[points], max(1, _DISTANCES_AT_ONCE // len(points))
+        for start in range(0, len(rows), step):
+            some = local[start : start + step]
+            squares = np.sum([(some[:, [axis]] - choices[:, axis]) ** 2 for axis in range(3)], 0)
+            locations[rows[start : start + step], 1:] = shape.sites[points[squares.argmin(axis=1)]]
+    return locations

@@ -1,0 +1,35 @@
+"""The entry point `cerebellum`."""
+
+from pathlib import Path
+
+from innervate import hookimpl
+from innervate_cerebellum._geometric import glomerulus, granule_axon, interneurons, mossy, nuclei
+
+__all__: list[str] = []
+
+
+@hookimpl
+def innervate_connection_strategies() -> list[type]:
+    return [
+        mossy.ConnectomeMossyGlomerulus,
+        glomerulus.ConnectomeGlomerulusGranule,
+        glomerulus.ConnectomeGlomerulusGolgi,
+        glomerulus.ConnectomeGolgiGlomerulus,
+        glomerulus.ConnectomeGolgiGranule,
+        granule_axon.ConnectomeGranuleGolgi,
+        granule_axon.ConnectomeAscAxonPurkinje,
+        granule_axon.ConnectomePFPurkinje,
+        granule_axon.ConnectomePFInterneuron,
+        interneurons.ConnectomeBCSCPurkinje,
+        interneurons.ConnectomeGapJunctions,
+        interneurons.ConnectomeGapJunctionsGolgi,
+        nuclei.ConnectomePurkinjeDCN,
+        nuclei.ConnectomeMossyDCN,
+        nuclei.ConnectomeIOPurkinje,
+        nuclei.ConnectomeIOMolecular,
+    ]
+
+
+@hookimpl
+def innervate_models() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(Path(__file__).parent.glob("models/*.yaml"))}
