@@ -61,8 +61,8 @@ def build(
         refuse_if_too_large(make_plan(loaded, workers), path, ignore_limits)
         steps = steps_of(loaded)
         with (
-            claim(path, force) as workspace,
             start_runner(executor, workers, scheduler, loaded.registry) as runner,
+            claim(path, force) as workspace,
             showing_progress(len(steps) + 1, progress) as show,
         ):
             history = History(workspace)

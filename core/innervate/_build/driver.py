@@ -15,7 +15,7 @@ from typing import Any
 import attrs
 
 from innervate._build.connecting import hook_steps, rule_steps
-from innervate._build.fingerprint import fingerprint
+from innervate._build.fingerprint import Fingerprints
 from innervate._build.placing import placement_steps
 from innervate._build.runner import Runner
 from innervate._build.source import Pending, State, StepSource, inputs_unchanged, present
@@ -74,7 +74,8 @@ class Driver:
     def __init__(
         self, loaded: Loaded, workspace: Workspace, history: History | None, runner: Runner, seed: int
     ) -> None:
-        self._registry, self._workspace, self._history = loaded.registry, workspace, history
+        self._fingerprints = Fingerprints(loaded.registry)
+        self._workspace, self._history = workspace, history
         self._runner, self._seed = runner, seed
         self._thread = threading.current_thread()
         self._remaking = threading.RLock()
@@ -84,7 +85,7 @@ class Driver:
 
     def advance(self, step: Step, progress: Callable[[float], None]) -> None:
         """Take over or run the next step."""
-        mark = fingerprint([step.title, step.configuration, self._seed, Driver], self._registry)
+        mark = self._fingerprints.of([step.title, step.configuration, self._seed, Driver])
         earlier = self._history.traces if self._history and mark else []
         trace = next(
             (t for t in earlier if t["fingerprint"] == mark and inputs_unchanged(t, self._state)), None

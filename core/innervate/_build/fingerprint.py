@@ -3,13 +3,14 @@
 import hashlib
 import json
 import pickle
+import re
 import sys
 import sysconfig
-from collections.abc import Iterator, Mapping
-from functools import cache
+from collections.abc import Mapping
 from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import attrs
 import numpy as np
@@ -18,85 +19,90 @@ from innervate._node import Component
 from innervate._plugins.registry import Registry
 
 _INSTALLED = {Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib")}
+_IMPORT = re.compile(rb"^[ \t]*(?:from[ \t]+\w+|import[ \t].*)", re.MULTILINE)
+_first_seen: WeakKeyDictionary[Any, str] = WeakKeyDictionary()
 
 
 class _UnknowableError(Exception):
     """The step depends on something that cannot be hashed, so it is never reused."""
 
 
-def fingerprint(configuration: Any, registry: Registry) -> str | None:
-    """Return the hash, or None if the step has to be redone every time."""
-    try:
-        return _hash(json.dumps(_canonical(configuration, registry), sort_keys=True).encode())
-    except (_UnknowableError, RecursionError):
-        return None
+class Fingerprints:
+    """Hashes the steps of one build."""
+
+    def __init__(self, registry: Registry) -> None:
+        self._registry = registry
+        self._packages: dict[str, str] = {}
+
+    def of(self, configuration: Any) -> str | None:
+        """Return the hash, or None if the step has to be redone every time."""
+        try:
+            return _hash(json.dumps(self._canonical(configuration), sort_keys=True).encode())
+        except (_UnknowableError, RecursionError):
+            return None
+
+    def _canonical(self, value: Any) -> Any:
+        if value is None or isinstance(value, str | int | float):
+            return value
+        if isinstance(value, Path):
+            return _file_hash(value) if value.is_file() else str(value)
+        if isinstance(value, np.ndarray) and value.dtype != object:
+            return [value.dtype.str, value.shape, _hash(value.tobytes())]
+        if isinstance(value, Mapping):
+            return [[str(key), self._canonical(each)] for key, each in value.items()]
+        if isinstance(value, list | tuple):
+            return [self._canonical(each) for each in value]
+        if isinstance(value, set | frozenset):
+            return sorted(json.dumps(self._canonical(each)) for each in value)
+        if isinstance(value, type):
+            plugin = self._registry.title(value).partition(":")[0]
+            return [self._registry.versions.get(plugin), *(_code_hash(each, self._packages) for each in value.__mro__)]
+        if isinstance(value, FunctionType):
+            return _code_hash(value, self._packages)
+        if isinstance(value, Component) or attrs.has(type(value)):
+            fields = {each.name: getattr(value, each.name, None) for each in attrs.fields(type(value))}
+            return self._canonical([type(value), fields | getattr(value, "__dict__", {})])
+        try:
+            return _hash(pickle.dumps(value))
+        except Exception as error:
+            raise _UnknowableError from error
 
 
 def _hash(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()[:32]
 
 
-def _canonical(value: Any, registry: Registry) -> Any:
-    if value is None or isinstance(value, str | int | float):
-        return value
-    if isinstance(value, Path):
-        return _file_hash(value) if value.is_file() else str(value)
-    if isinstance(value, np.ndarray) and value.dtype != object:
-        return [value.dtype.str, value.shape, _hash(value.tobytes())]
-    if isinstance(value, Mapping):
-        return [[str(key), _canonical(each, registry)] for key, each in value.items()]
-    if isinstance(value, list | tuple):
-        return [_canonical(each, registry) for each in value]
-    if isinstance(value, set | frozenset):
-        return sorted(json.dumps(_canonical(each, registry)) for each in value)
-    if isinstance(value, type):
-        plugin = registry.title(value).partition(":")[0]
-        return [registry.versions.get(plugin), *map(_code_hash, value.__mro__)]
-    if isinstance(value, FunctionType):
-        return _code_hash(value)
-    if isinstance(value, Component) or attrs.has(type(value)):
-        fields = {each.name: getattr(value, each.name, None) for each in attrs.fields(type(value))}
-        return _canonical([type(value), fields | getattr(value, "__dict__", {})], registry)
-    try:
-        return _hash(pickle.dumps(value))
-    except Exception as error:
-        raise _UnknowableError from error
-
-
-@cache
-def _code_hash(defined: Any) -> str:
-    """Hash the source behind a class or function, as it was when first seen."""
-    module = sys.modules.get(defined.__module__)
-    if defined.__module__.partition(".")[0] in sys.stdlib_module_names:
+def _code_hash(defined: Any, packages: dict[str, str]) -> str:
+    """Hash the source behind a class or function, as it was when this process first used it."""
+    module, top = sys.modules.get(defined.__module__), defined.__module__.partition(".")[0]
+    if top in sys.stdlib_module_names:
         return str(defined.__qualname__)
     # Code in a notebook, a script or a function can depend on variables that no file shows.
-    in_file = getattr(module, "__file__", None) and defined.__module__ != "__main__"
+    in_file = getattr(module, "__file__", None) and top != "__main__"
     if module is None or not in_file or "<locals>" in defined.__qualname__:
         raise _UnknowableError
-    hashes = sorted(_file_hash(file) for file in set(_sources(module, set())) if file.is_file())
-    return _hash(repr([defined.__qualname__, hashes]).encode())
+    if defined not in _first_seen:
+        if top not in packages:
+            packages[top] = _hash(repr(sorted(map(_file_hash, _sources(sys.modules[top])))).encode())
+        _first_seen[defined] = f"{defined.__module__}.{defined.__qualname__} {packages[top]}"
+    return _first_seen[defined]
 
 
-def _sources(module: ModuleType, seen: set[str]) -> Iterator[Path]:
-    """Yield the files of a module's package, and of the user's own modules that it uses."""
-    seen.add(module.__name__)
-    file, top = Path(str(module.__file__)), sys.modules[module.__name__.partition(".")[0]]
-    folders = [Path(folder) for folder in getattr(top, "__path__", ())]
-    yield from [each for folder in folders for each in folder.rglob("*.py")] or [file]
-    root = (folders[0] if folders else file).parent
-    if root in _INSTALLED:
-        return
-    for value in list(vars(module).values()):
-        name = value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", "")
-        used = sys.modules.get(name) if isinstance(name, str) and name not in seen else None
-        parts = Path(getattr(used, "__file__", None) or "/").parts
-        if used and parts[: len(root.parts)] == root.parts and "site-packages" not in parts:
-            if name.partition(".")[0] != top.__name__:
-                yield from _sources(used, seen)
-    if not folders:
-        # `from settings import RADIUS` leaves no trace of its module in this one's globals.
-        text = file.read_text(errors="replace") if file.is_file() else ""
-        yield from (each for each in root.glob("*.py") if f"{each.stem} import" in text)
+def _sources(top: ModuleType) -> set[Path]:
+    """Return the files of a package or module, and of those beside it that it imports."""
+    location = Path(next(iter(getattr(top, "__path__", ())), None) or str(top.__file__))
+    files: set[Path] = set()
+    pending = [location]
+    while pending:
+        path = pending.pop()
+        new = set(path.rglob("*.py") if path.is_dir() else filter(Path.is_file, [path])) - files
+        files |= new
+        if location.parent not in _INSTALLED:
+            lines = [line for file in new for line in _IMPORT.findall(file.read_bytes())]
+            names = set(re.findall(r"\w+", b" ".join(lines).decode(errors="replace")))
+            for name in names & set(sys.modules) - {top.__name__}:
+                pending += [location.parent / name, location.parent / f"{name}.py"]
+    return files
 
 
 def _file_hash(path: Path) -> str:

@@ -148,12 +148,7 @@ class ConnectivitySet:
 
     def to_pandas(self) -> Any:
         """Return a pandas DataFrame with a row per synapse and a column per stored value."""
-        pandas, rows = import_extra("pandas", "tables"), self.load_connections()
-        table = {"pre": rows.pre, "post": rows.post}
-        for side, sites in (("pre", rows.pre_sites), ("post", rows.post_sites)):
-            if sites is not None:
-                table |= {f"{side}_branch": sites[:, 0], f"{side}_point": sites[:, 1]}
-        return pandas.DataFrame(table | rows.properties)
+        return import_extra("pandas", "tables").DataFrame(self.load_connections().to_dict())
 
     def to_networkx(self) -> Any:
         """Return a NetworkX MultiDiGraph with an edge per synapse. Nodes are (cell type, id)."""

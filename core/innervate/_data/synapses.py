@@ -96,6 +96,14 @@ class Synapses:
         """Return two (n, 3) arrays of cell, branch and point; -1 where there is no site."""
         return _locations(self.pre, self.pre_sites), _locations(self.post, self.post_sites)
 
+    def to_dict(self) -> dict[str, NDArray[Any]]:
+        """Return flat columns: pre, post, any pre/post_branch/point, and the properties."""
+        table: dict[str, NDArray[Any]] = {"pre": self.pre, "post": self.post}
+        for side, sites in (("pre", self.pre_sites), ("post", self.post_sites)):
+            if sites is not None:
+                table |= {f"{side}_branch": sites[:, 0], f"{side}_point": sites[:, 1]}
+        return table | self.properties
+
     def locations(self) -> tuple[Ids, Ids]:
         """Return what `connect_cells` takes: as `all`, but plain ids for a side without sites."""
         pre = self.pre if self.pre_sites is None else _locations(self.pre, self.pre_sites)

@@ -7,6 +7,12 @@ from innervate_bsb._unused import Unused
 
 #: Steps that only prepare a simulation or write BSB's own report.
 _NO_EFFECT_ON_WIRING = ("RunStructureReport", "MissingAxon", "CerebellumLabels")
+#: The options that a pipeline stage may list by position, under `parameters`.
+_POSITIONAL = {
+    "swap_axes": ("axis1", "axis2"),
+    "rotate": ("rotation", "center"),
+    "translate": ("point",),
+}
 
 
 def translate(model: Section) -> None:
@@ -19,11 +25,11 @@ def translate(model: Section) -> None:
         for entry in model.sections(section).values():
             entry.move("class", "strategy")
     for partition in model.sections("partitions").values():
-        unused.drop(partition, "can_scale", "can_move")
+        unused.drop(partition, "can_scale", "can_move", "sparse", "strict", "mask_only")
     for placement in model.sections("placement").values():
         if bsb_class(placement):
             placement.move("y_restriction", "height_range")
-            unused.drop(placement, "prune", "bounded", "cache")
+            unused.drop(placement, "prune", "bounded", "cache", "progress_bar", "warn_missing")
     for name, rule in model.sections("connectivity").items():
         translate_rule(name, rule, model, unused)
     for section in ("after_placement", "after_connectivity"):
@@ -52,3 +58,10 @@ def _translate_morphology(entry: Section) -> None:
     # BSB's own parser is the default here too, which goes by the file's suffix.
     if isinstance(parser, Section) and str(parser.get("parser")).endswith(("bsb", ".BsbParser")):
         del parser["parser"]
+    pipeline = entry.get("pipeline")
+    for stage in pipeline if isinstance(pipeline, list) else ():
+        if isinstance(stage, Section) and isinstance(values := stage.get("parameters"), list):
+            names = _POSITIONAL.get(str(stage.get("func")), ())
+            if len(values) <= len(names):
+                for name, value in zip(names, stage.pop("parameters"), strict=False):
+                    stage.put(name, value, stage.place_of("parameters"))

@@ -1,5 +1,15 @@
 """Innervate's general strategies, and the fast primitives that they are written with."""
 
+from innervate_builtin._field import VoxelField
+from innervate_builtin._intersections.fiber import FiberIntersection
+from innervate_builtin._intersections.fibres import (
+    FiberTransform,
+    Fibre,
+    QuiverTransform,
+    plot_fiber_morphology,
+)
+from innervate_builtin._intersections.segment import SegmentIntersection, TouchDetector
+from innervate_builtin._intersections.voxel import VoxelIntersection
 from innervate_builtin._pairs import Pairs, choose, lowest
 from innervate_builtin._paths import follow, join
 from innervate_builtin._rules.degree import FixedDegree, FixedIndegree, FixedOutdegree
@@ -11,19 +21,28 @@ from innervate_builtin._space import Metric, neighbours
 __all__ = [
     "AllToAll",
     "DistanceBased",
+    "FiberIntersection",
+    "FiberTransform",
+    "Fibre",
     "FixedDegree",
     "FixedIndegree",
     "FixedOutdegree",
     "Metric",
     "OneToOne",
     "Pairs",
+    "QuiverTransform",
     "RadialGaussian",
     "RadialProbabilistic",
+    "SegmentIntersection",
     "Sparse",
+    "TouchDetector",
     "TouchingConvergenceDivergence",
+    "VoxelField",
+    "VoxelIntersection",
     "choose",
     "follow",
     "join",
     "lowest",
     "neighbours",
+    "plot_fiber_morphology",
 ]

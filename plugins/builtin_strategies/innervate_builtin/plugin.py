@@ -4,6 +4,7 @@ from pathlib import Path
 
 from innervate import hookimpl
 from innervate_builtin import _decay, _hemitypes, _placement, _topology
+from innervate_builtin._intersections import fiber, fibres, segment, voxel
 from innervate_builtin._rules import degree, distance, general, touching
 from innervate_builtin._steps import edit, fuse, labels
 
@@ -23,6 +24,10 @@ def innervate_connection_strategies() -> list[type]:
         distance.RadialGaussian,
         distance.RadialProbabilistic,
         touching.TouchingConvergenceDivergence,
+        voxel.VoxelIntersection,
+        fiber.FiberIntersection,
+        segment.SegmentIntersection,
+        segment.TouchDetector,
     ]
 
 
@@ -77,6 +82,7 @@ def innervate_components() -> dict[str, type]:
         "exponential": _decay.Exponential,
         "random": _placement.RandomMorphologies,
         "roundrobin": _placement.RoundRobinMorphologies,
+        "QuiverTransform": fibres.QuiverTransform,
     }
 
 

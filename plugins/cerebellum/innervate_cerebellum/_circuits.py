@@ -82,3 +82,9 @@ def shared_targets(
         counts += contacts(pre, from_pre, target) @ contacts(post, from_post, target).T
     found = counts.tocoo()
     return found.row, found.col, found.data
+
+
+def named(rule: ConnectionStrategy, key: str) -> list[ConnectivitySet]:
+    """Return the sets of the rules that an option lists."""
+    names = getattr(rule, key)
+    return rule.scaffold.get_connectivity_sets(*names) if names else []

@@ -3,7 +3,10 @@
 from pathlib import Path
 
 from innervate import hookimpl
+from innervate_cerebellum._detailed import glomerulus as detailed
+from innervate_cerebellum._detailed import sources
 from innervate_cerebellum._geometric import glomerulus, granule_axon, interneurons, mossy, nuclei
+from innervate_cerebellum._synthetic import SyntheticCerebellarCell
 
 __all__: list[str] = []
 
@@ -27,7 +30,19 @@ def innervate_connection_strategies() -> list[type]:
         nuclei.ConnectomeMossyDCN,
         nuclei.ConnectomeIOPurkinje,
         nuclei.ConnectomeIOMolecular,
+        sources.DetailedMossyGlomerulus,
+        sources.DetailedUBCGlomerulus,
+        sources.DetailedGlomerulusUBC,
+        sources.DetailedIOMolecular,
+        detailed.DetailedGlomerulusGranule,
+        detailed.DetailedGlomerulusGolgi,
+        detailed.DetailedGolgiGlomerulus,
     ]
+
+
+@hookimpl
+def innervate_morphology_readers() -> dict[str, type]:
+    return {"synthetic": SyntheticCerebellarCell}
 
 
 @hookimpl

@@ -3,8 +3,14 @@
 from collections.abc import Collection, Iterator
 from typing import ClassVar
 
-from innervate import AfterConnectivityHook, ConfigurationError, ConnectivityError
-from innervate import config, note, refs
+from innervate import (
+    AfterConnectivityHook,
+    ConfigurationError,
+    ConnectivityError,
+    config,
+    note,
+    refs,
+)
 from innervate.connectivity import ConnectivitySet
 from innervate.model import Model
 from innervate_builtin._paths import follow

@@ -1,0 +1,108 @@
+"""SWC: a line per point with its id, tag, x, y, z, radius and parent id."""
+
+import re
+from contextlib import suppress
+from pathlib import Path
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from innervate import config
+from innervate.exceptions import MorphologyError
+from innervate.morphologies import Morphology, MorphologyReader
+from innervate.text import parse_number, read_text
+
+_COLUMNS = ("id", "tag", "x", "y", "z", "radius", "parent")
+_MAX_BYTES = 256 << 20
+
+
+@config.node
+class SwcReader(MorphologyReader):
+    """Reads SWC. Points may come in any order, ids may have gaps, and further columns are passed over."""
+
+    suffixes: ClassVar[tuple[str, ...]] = (".swc",)
+
+    def read(self, path: Path | None) -> Morphology:
+        assert path is not None
+        numbers, table = _read_table(path)
+
+        def refuse(wrong: NDArray[np.bool_], problem: str, column: int) -> None:
+            if wrong.any():
+                value = f"{table[wrong.argmax(), column]:.15g}"
+                raise MorphologyError(
+                    f"{path}, line {numbers[wrong.argmax()]}: {problem.format(value)}"
+                )
+
+        for column in (0, 1, 6):
+            refuse(
+                table[:, column] % 1 != 0,
+                f"the {_COLUMNS[column]} {{}} is not a whole number.",
+                column,
+            )
+        refuse(table[:, 5] < 0, "the radius {} is negative.", 5)
+        row_of = {each: row for row, each in reversed(list(enumerate(table[:, 0].tolist())))}
+        first_rows = np.array([row_of[each] for each in table[:, 0].tolist()])
+        refuse(first_rows != np.arange(len(table)), "the id {} is used twice. Renumber one.", 0)
+        parents = np.array([row_of.get(each, -1) for each in table[:, 6].tolist()])
+        # Some writers mark the root with 0 rather than -1.
+        is_root = table[:, 6] < 0 if (table[:, 6] < 0).any() else (table[:, 6] == 0) & (parents < 0)
+        refuse((parents < 0) & ~is_root, "there is no point {} to be its parent. A root has -1.", 6)
+        parents[is_root] = -1
+        refuse(_never_reaches_root(parents), "point {} hangs on a cycle of parents. Break it.", 0)
+        labels = {tag: self.labels_of(int(tag)) for tag in set(table[:, 1].tolist())}
+        return Morphology.from_tree(
+            table[:, 2:5],
+            table[:, 5],
+            parents.tolist(),
+            [labels[tag] for tag in table[:, 1].tolist()],
+            skip_boundary_labels=self.skip_boundary_labels,
+        )
+
+
+def _never_reaches_root(parents: NDArray[np.int64]) -> NDArray[np.bool_]:
+    ancestors = np.append(parents, -1)
+    for _ in range(len(parents).bit_length()):
+        ancestors = ancestors[ancestors]
+    return np.asarray(ancestors[:-1] >= 0)
+
+
+def _read_table(path: Path) -> tuple[list[int], NDArray[np.float64]]:
+    """Return the line number and the seven values of each point."""
+    stripped = (
+        line.partition("#")[0].strip() for line in read_text(path, max_bytes=_MAX_BYTES).split("\n")
+    )
+    lines = {number: line for number, line in enumerate(stripped, start=1) if line.strip(",; \t")}
+    # A title or column names may stand above the points without a comment sign.
+    for number in list(lines)[:3]:
+        if (
+            re.match(r'"?[-+]?[0-9]', lines[number])
+            or len(re.findall(r"[0-9]+", lines[number])) > 5
+        ):
+            break
+        del lines[number]
+    if not lines:
+        raise MorphologyError(f"{path}: holds no points. Each needs: {', '.join(_COLUMNS)}.")
+    with suppress(ValueError):
+        table = np.loadtxt(list(lines.values()), ndmin=2)
+        if table.shape[1] >= len(_COLUMNS) and np.isfinite(table[:, : len(_COLUMNS)]).all():
+            return list(lines), table[:, : len(_COLUMNS)]
+    return list(lines), np.array([_values(line, path, number) for number, line in lines.items()])
+
+
+def _values(line: str, path: Path, number: int) -> list[float]:
+    """Read a line that a spreadsheet or a hand has been at, or say what is wrong with it."""
+    commas_separate = ";" not in line and re.match(r"[^\s,]*\s*,", line)
+    fields = re.split(r"\s*,\s*" if commas_separate else r"\s*;\s*|\s+", line)
+    if len(fields) < len(_COLUMNS):
+        raise MorphologyError(
+            f"{path}, line {number}: has {len(fields)} values, but a point needs {len(_COLUMNS)}: "
+            f"{', '.join(_COLUMNS)}."
+        )
+    values = []
+    for column, field in zip(_COLUMNS, fields, strict=False):
+        try:
+            values.append(parse_number(field.strip('"').replace(",", ".")))
+        except ValueError as error:
+            raise MorphologyError(f"{path}, line {number}, {column}: {error}.") from error
+    return values
