@@ -1,0 +1,101 @@
+"""Each engine starts an existing executor. Jobs carry their inputs, so none needs a shared disk."""
+
+import logging
+import multiprocessing
+import os
+import signal
+import threading
+import warnings
+from collections.abc import Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor
+from contextlib import ExitStack, contextmanager
+
+from innervate import ConfigurationError, config, import_extra
+from innervate.execution import Engine
+
+Started = Iterator[tuple[Executor, int]]
+_CONNECT_SECONDS = 10
+
+
+def _refuse_scheduler(scheduler: str | None) -> None:
+    if scheduler:
+        raise ConfigurationError("only the dask executor takes a scheduler address.")
+
+
+def _follow_parent() -> None:
+    """Leave Ctrl-C to the build, and end with it even if it is killed."""
+
+    def wait() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=wait, daemon=True).start()
+
+
+@config.node
+class Processes(Engine):
+    """Local processes, for strategies written in pure Python.
+
+    A script that uses them must call `build` under `if __name__ == "__main__":`.
+    """
+
+    @contextmanager
+    def start(self, workers: int, scheduler: str | None) -> Started:
+        _refuse_scheduler(scheduler)
+        # A forked worker would inherit the lock on the output, and whatever threads hold.
+        context = multiprocessing.get_context("spawn")
+        with ProcessPoolExecutor(workers, context, _follow_parent) as pool:
+            yield pool, workers
+
+
+@config.node
+class Dask(Engine):
+    """A local Dask cluster, or the one at `--scheduler`. A lost worker's jobs are run again."""
+
+    @contextmanager
+    def start(self, workers: int, scheduler: str | None) -> Started:
+        distributed = import_extra("distributed", "dask")
+        with ExitStack() as stack:
+            stack.enter_context(warnings.catch_warnings())
+            warnings.filterwarnings("ignore", "Sending large graph")
+            cluster = scheduler or stack.enter_context(
+                distributed.LocalCluster(
+                    n_workers=workers,
+                    threads_per_worker=1,
+                    host="127.0.0.1",
+                    dashboard_address=None,
+                    scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+                    silence_logs=logging.CRITICAL,
+                )
+            )
+            try:
+                client = distributed.Client(cluster, timeout=_CONNECT_SECONDS, set_as_default=False)
+            except (OSError, ValueError) as error:
+                raise ConfigurationError(
+                    f"no Dask scheduler answers at '{scheduler}' ({error}). Check the address."
+                ) from error
+            stack.callback(client.close)
+            yield client.get_executor(pure=False), sum(client.nthreads().values()) or workers
+
+
+@config.node
+class Mpi(Engine):
+    """MPI ranks, through mpi4py.futures. Rank 0 writes the network and the others run jobs.
+
+    Started without `mpiexec`, it spawns `--workers` ranks.
+    """
+
+    @contextmanager
+    def start(self, workers: int, scheduler: str | None) -> Started:
+        _refuse_scheduler(scheduler)
+        ranks = import_extra("mpi4py.MPI", "mpi").COMM_WORLD.Get_size()
+        futures = import_extra("mpi4py.futures", "mpi")
+        pool = (
+            futures.MPICommExecutor() if ranks > 1 else futures.MPIPoolExecutor(workers, main=False)
+        )
+        with pool as executor:
+            if executor is None:
+                raise SystemExit(0)  # A worker rank, whose jobs are done.
+            yield executor, ranks - 1 or workers
