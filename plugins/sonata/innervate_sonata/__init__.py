@@ -1,0 +1,3 @@
+"""Export networks in the SONATA format."""
+
+__all__: list[str] = []

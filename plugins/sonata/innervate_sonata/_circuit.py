@@ -1,0 +1,103 @@
+"""The files of a SONATA circuit, and the configuration that ties them together."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from innervate import Network, config
+from innervate.export import Exporter, safe_name, staging
+from innervate_sonata._edges import write_edges
+from innervate_sonata._nodes import write_nodes
+from innervate_sonata._sections import Sections
+
+
+@config.node
+class SonataExporter(Exporter):
+    """A SONATA circuit: circuit_config.json, nodes, indexed edges and SWC morphologies."""
+
+    def export(self, network: Network, path: Path) -> None:
+        with staging(path) as folder:
+            sections = _morphologies(network, folder)
+            nodes, edges = _nodes(network, folder), _edges(network, folder, sections)
+            node_sets = {name: {"population": name} for name in nodes["populations"]}
+            circuit = {
+                "version": 2,
+                "manifest": {"$BASE_DIR": "."},
+                "components": {
+                    "morphologies_dir": "$BASE_DIR/morphologies",
+                    "biophysical_neuron_models_dir": "$BASE_DIR/models",
+                },
+                "node_sets_file": "$BASE_DIR/node_sets.json",
+                "networks": {"nodes": [nodes], "edges": [edges] if edges["populations"] else []},
+            }
+            for name, content in (("node_sets", node_sets), ("circuit_config", circuit)):
+                (folder / f"{name}.json").write_text(json.dumps(content, indent=2) + "\n")
+
+
+def _morphologies(network: Network, folder: Path) -> dict[str, Sections]:
+    for name in ("morphologies", "models"):
+        (folder / name).mkdir()
+    shaped = [cells for cells in network.get_placement_sets() if cells.has_morphologies]
+    shapes = {
+        shape.name: shape for cells in shaped for shape in cells.load_morphologies().morphologies
+    }
+    sections = {name: Sections(shape) for name, shape in shapes.items()}
+    for name, each in sections.items():
+        each.write(folder / "morphologies" / f"{safe_name(name)}.swc")
+    return sections
+
+
+@contextmanager
+def _populations(folder: Path, kind: str) -> Iterator[Any]:
+    with h5py.File(folder / f"{kind}s.h5", "w") as file:
+        file.attrs["magic"], file.attrs["version"] = np.uint32(0x0A7A), np.array([0, 1], np.uint32)
+        yield file.create_group(f"{kind}s")
+
+
+def _population(parent: Any, name: str) -> Any:
+    group = parent.create_group(safe_name(name))
+    group.attrs["name"] = name
+    return group
+
+
+def _entry(folder: Path, kind: str, types: dict[str, str], type_column: str) -> dict[str, Any]:
+    """Write the table of types, one for each population, and return the configuration's entry."""
+    rows = [f"{index} {name} {each}" for index, (name, each) in enumerate(types.items())]
+    heading = f"{kind}_type_id population {type_column}"
+    (folder / f"{kind}_types.csv").write_text("\n".join([heading, *rows]) + "\n")
+    return {
+        f"{kind}s_file": f"$BASE_DIR/{kind}s.h5",
+        f"{kind}_types_file": f"$BASE_DIR/{kind}_types.csv",
+        "populations": {name: {"type": each} for name, each in types.items()},
+    }
+
+
+def _nodes(network: Network, folder: Path) -> dict[str, Any]:
+    targets, types = {each.post_type for each in network.get_connectivity_sets()}, {}
+    with _populations(folder, "node") as parent:
+        for index, cells in enumerate(network.get_placement_sets()):
+            is_input = cells.cell_type.entity and cells.cell_type not in targets
+            kind = (
+                "biophysical"
+                if cells.has_morphologies
+                else "virtual"
+                if is_input
+                else "point_neuron"
+            )
+            write_nodes(_population(parent, cells.name), cells, index, kind)
+            types[safe_name(cells.name)] = kind
+    return _entry(folder, "node", types, "model_type")
+
+
+def _edges(network: Network, folder: Path, sections: dict[str, Sections]) -> dict[str, Any]:
+    types = {}
+    with _populations(folder, "edge") as parent:
+        for index, rows in enumerate(network.get_connectivity_sets()):
+            write_edges(_population(parent, rows.name), rows, index, sections, folder)
+            types[safe_name(rows.name)] = "chemical"
+    return _entry(folder, "edge", types, "connection_type")
