@@ -1,0 +1,3 @@
+"""Cells and connections in and out of CSV files."""
+
+__all__: list[str] = []

@@ -1,0 +1,83 @@
+"""A network as CSV files."""
+
+import itertools
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from innervate import Network, config
+from innervate.export import Exporter, safe_name, staging
+from innervate.placement import PlacementSet
+
+Columns = list[tuple[str, NDArray[Any]]]
+_ROWS_AT_ONCE = 1 << 16
+
+
+@config.node
+class CsvExporter(Exporter):
+    """CSV files: one per cell type and per set, listed in cell_types.csv and connectivity.csv."""
+
+    def export(self, network: Network, path: Path) -> None:
+        with staging(path) as folder:
+            types: list[list[Any]] = [["name", "count", "file"]]
+            for cells in network.get_placement_sets():
+                file = f"cells/{safe_name(cells.name)}.csv"
+                _write_columns(folder / file, _cell_blocks(cells))
+                types.append([cells.name, len(cells), file])
+            sets: list[list[Any]] = [["name", "pre", "post", "synapses", "file"]]
+            for rows in network.get_connectivity_sets():
+                file = f"connectivity/{safe_name(rows.name)}.csv"
+                blocks = rows.iter_blocks(_ROWS_AT_ONCE) if len(rows) else [rows.load_connections()]
+                _write_columns(folder / file, (list(each.to_dict().items()) for each in blocks))
+                sets.append([rows.name, rows.pre_type.name, rows.post_type.name, len(rows), file])
+            for name, table in (("cell_types", types), ("connectivity", sets)):
+                with (folder / f"{name}.csv").open("w", encoding="utf-8") as stream:
+                    stream.writelines(",".join(map(_text, row)) + "\n" for row in table)
+
+
+def _text(value: Any) -> str:
+    """Quote a cell, and keep a spreadsheet from taking it for a formula."""
+    text = str(value)
+    text = f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+    return '"' + text.replace('"', '""') + '"' if set(text) & set(',;"\t\r\n') else text
+
+
+def _write_columns(path: Path, blocks: Iterable[Columns]) -> None:
+    path.parent.mkdir(exist_ok=True)
+    with path.open("w", encoding="utf-8") as stream:
+        for index, columns in enumerate(blocks):
+            if index == 0:
+                stream.write(",".join(_text(name) for name, _ in columns) + "\n")
+            # One format call per block is several times faster than a csv.writer.
+            line = (
+                ",".join("%.9g" if each.dtype == np.float32 else "%s" for _, each in columns) + "\n"
+            )
+            rows = zip(*(each.tolist() for _, each in columns), strict=True)
+            stream.write(line * len(columns[0][1]) % tuple(itertools.chain.from_iterable(rows)))
+
+
+def _cell_blocks(cells: PlacementSet) -> Iterator[Columns]:
+    columns: Columns = [
+        ("id", cells.load_ids()),
+        *zip("xyz", cells.load_positions().T, strict=True),
+    ]
+    if cells.has_morphologies:
+        shapes = cells.load_morphologies()
+        names = np.array([_text(each.name) for each in shapes.morphologies], object)
+        columns.append(("morphology", names[shapes.indices]))
+    vectors = [("rotation", cells.load_rotations())] if cells.is_rotated else []
+    for name, values in [
+        *vectors,
+        *((each, cells.load_property(each)) for each in cells.properties),
+    ]:
+        if name != "id" or not np.array_equal(values, cells.load_ids()):
+            stem = f"property_{name}" if name in ("id", "x", "y", "z", "morphology") else name
+            for index in np.ndindex(values.shape[1:]):
+                columns.append(("_".join([stem, *map(str, index)]), values[:, *index]))
+    for label in cells.get_all_labels():
+        columns.append((f"label_{label}", cells.get_label_mask(label).astype(np.int8)))
+    for start in range(0, len(cells) or 1, _ROWS_AT_ONCE):
+        yield [(name, values[start : start + _ROWS_AT_ONCE]) for name, values in columns]
