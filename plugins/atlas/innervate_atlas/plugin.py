@@ -1,0 +1,17 @@
+"""The entry point `atlas`."""
+
+from innervate import hookimpl
+from innervate_atlas._orientation import OrientationField
+from innervate_atlas._partition import NrrdPartition
+
+__all__: list[str] = []
+
+
+@hookimpl
+def innervate_partitions() -> dict[str, type]:
+    return {"nrrd": NrrdPartition}
+
+
+@hookimpl
+def innervate_components() -> dict[str, type]:
+    return {"orientation_field": OrientationField}
