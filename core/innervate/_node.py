@@ -34,7 +34,7 @@ def catch_all() -> Any:
 def node(cls: _Class) -> _Class:
     """Make a class's `attr` fields its options. They are set before its `__init__` runs."""
     own_init = vars(cls).get("__init__")
-    made: Any = attrs.define(cls, init=False, slots=False, kw_only=True, eq=False)
+    made: Any = attrs.define(cls, init=False, repr=False, eq=False, slots=False, kw_only=True)
 
     def set_options_first(self: Any, **options: Any) -> None:
         if not vars(self).get("_has_options"):

@@ -69,7 +69,11 @@ class Volume:
 
     def sample(self, count: int, rng: np.random.Generator) -> NDArray[np.float64]:
         """Return random positions, uniform unless the volume came from `weighted`."""
-        return self.low + rng.random((count, 3)) * self.size
+        positions = rng.random((count, 3))
+        for axis, coordinates in enumerate(positions.T):
+            coordinates *= self.size[axis]
+            coordinates += self.low[axis]
+        return positions
 
     def shifted(self, offset: NDArray[np.float64]) -> Self:
         """Return the volume moved by `offset`."""

@@ -10,7 +10,7 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, partial
-from typing import Any
+from typing import Any, cast
 
 import attrs
 
@@ -153,7 +153,7 @@ class Driver:
 def _given_records(model: Model) -> dict[str, Record]:
     """Return the records that the model holds outright."""
     types = {
-        key_of("types", name): Record.of({"spatial": attrs.asdict(each.spatial), "entity": each.entity})
+        key_of("types", name): Record.of({"spatial": attrs.asdict(cast(Any, each.spatial)), "entity": each.entity})
         for name, each in model.cell_types.items()
     }
     shapes = model.morphologies.items()

@@ -5,131 +5,92 @@ import logging
 import os
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+import click
 
 import innervate
 from innervate._cli import display
 from innervate.exceptions import InnervateError
 
-app = typer.Typer(
-    help="Place neurons and wire them by the rules in a model file.",
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-
-ModelName = Annotated[
-    str, typer.Argument(metavar="MODEL", help="A file or a bundled model's name.")
-]
-NetworkFile = Annotated[Path, typer.Argument(metavar="FILE", help="A network file.")]
-Settings = Annotated[
-    list[str] | None,
-    typer.Option("--set", metavar="PATH=VALUE", help="Edit the model as written; repeatable."),
-]
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+_PATH = click.Path(path_type=Path)
 
 
-def _output(text: str) -> Any:
-    return typer.Option("--output", "-o", help=text)
-
-
-def _overrides(settings: list[str] | None) -> dict[str, Any]:
+def _overrides(context: click.Context, option: click.Parameter, given: Any) -> dict[str, Any]:
     from innervate._model.overrides import parse_overrides
 
-    return parse_overrides(settings or [])
+    return parse_overrides(given)
 
 
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        print(f"innervate {innervate.__version__}")
-        raise typer.Exit
+_set = click.option(
+    "--set",
+    "overrides",
+    multiple=True,
+    metavar="PATH=VALUE",
+    callback=_overrides,
+    help="Edit the model as written, by dotted path. Repeatable.",
+)
+_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+_ignore_limits = click.option(
+    "--ignore-limits", is_flag=True, help="Accept a model that looks too large for this machine."
+)
 
 
-@app.callback()
-def _options(
-    debug: Annotated[bool, typer.Option("--debug", help="Show an error's traceback.")] = False,
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
-    ] = False,
-) -> None:
-    """Declares the options for the help text; `main` takes --debug from anywhere on the line."""
+@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(innervate.__version__, message="innervate %(version)s")
+@click.option("--debug", is_flag=True, expose_value=False, help="Show an error's traceback.")
+def app() -> None:
+    """Place neurons and wire them by the rules in a model file."""
 
 
 @app.command()
-def build(
-    model: ModelName,
-    output: Annotated[Path | None, _output("The network file.")] = None,
-    seed: Annotated[int | None, typer.Option(help="Overrides the model's seed.")] = None,
-    workers: Annotated[int | None, typer.Option(help="By default, one per core.")] = None,
-    settings: Settings = None,
-    executor: Annotated[
-        str | None, typer.Option(help="threads (the default), processes, dask or mpi.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="A running Dask scheduler.")
-    ] = None,
-    fresh: Annotated[bool, typer.Option("--fresh", help="Redo unchanged steps too.")] = False,
-    force: Annotated[
-        bool, typer.Option("--force", help="Overwrite an output that is not a network of ours.")
-    ] = False,
-    ignore_limits: Annotated[
-        bool, typer.Option("--ignore-limits", help="Start even if the model looks too large.")
-    ] = False,
-) -> None:
-    """Build a model into a network file."""
-    with innervate.build(
-        model,
-        output,
-        seed=seed,
-        workers=workers,
-        overrides=_overrides(settings),
-        executor=executor,
-        scheduler=scheduler,
-        fresh=fresh,
-        force=force,
-        ignore_limits=ignore_limits,
-        progress=True,
-    ) as network:
+@click.argument("model")
+@click.option("-o", "--output", type=_PATH, help="The network file.")
+@click.option("--seed", type=int, help="Overrides the model's seed.")
+@click.option("--workers", type=int, help="By default, one per core.")
+@_set
+@click.option("--executor", metavar="NAME", help="threads (the default), processes, dask or mpi.")
+@click.option("--scheduler", metavar="ADDRESS", help="A running Dask scheduler.")
+@click.option("--fresh", is_flag=True, help="Redo unchanged steps too.")
+@click.option("--force", is_flag=True, help="Overwrite an output that is not a network of ours.")
+@_ignore_limits
+def build(**options: Any) -> None:
+    """Build MODEL, a file or a bundled model's name."""
+    with innervate.build(**options, progress=True) as network:
         if network.reused:
             print(f"reused, as unchanged: {', '.join(network.reused)}", file=sys.stderr)
         display.print_summary(network.summary(), network.path)
 
 
 @app.command()
-def check(
-    model: ModelName,
-    settings: Settings = None,
-    ignore_limits: Annotated[
-        bool, typer.Option("--ignore-limits", help="Accept a model too large for this machine.")
-    ] = False,
-) -> None:
-    """Validate a model, and show its plan and expected size."""
+@click.argument("model")
+@_set
+@_ignore_limits
+def check(model: str, overrides: dict[str, Any], ignore_limits: bool) -> None:
+    """Validate MODEL, and show its plan and expected size."""
     from innervate._build.plan import refuse_if_too_large
 
-    plan = innervate.check(model, overrides=_overrides(settings))
+    plan = innervate.check(model, overrides=overrides)
     refuse_if_too_large(plan, Path("network.h5"), ignore_limits)
     display.print_plan(plan)
 
 
 @app.command()
-def convert(
-    model: ModelName,
-    output: Annotated[Path, _output("A .yaml, .json or .toml file.")],
-    settings: Settings = None,
-    force: Annotated[bool, typer.Option("--force", help="Overwrite the output.")] = False,
-) -> None:
-    """Write a model in the native layout, or copy out a bundled one."""
-    innervate.convert(model, output, overrides=_overrides(settings), force=force)
-    print(output)
+@click.argument("model")
+@click.option("-o", "--output", type=_PATH, required=True, help="A .yaml, .json or .toml file.")
+@_set
+@click.option("--force", is_flag=True, help="Overwrite the output.")
+def convert(**options: Any) -> None:
+    """Write MODEL in the native layout, or copy out a bundled one."""
+    innervate.convert(**options)
+    print(options["output"])
 
 
 @app.command()
-def info(file: NetworkFile, as_json: AsJson = False) -> None:
-    """Summarise a network file."""
+@click.argument("file", type=_PATH)
+@_json
+def info(file: Path, as_json: bool) -> None:
+    """Summarise a network FILE."""
     with innervate.from_storage(file) as network:
         if as_json:
             display.print_json(network.summary())
@@ -138,11 +99,10 @@ def info(file: NetworkFile, as_json: AsJson = False) -> None:
 
 
 @app.command()
-def plugins(
-    name: Annotated[str | None, typer.Argument(help="A plugin or one of its components.")] = None,
-    as_json: AsJson = False,
-) -> None:
-    """List the installed plugins, or show one component's options."""
+@click.argument("name", required=False)
+@_json
+def plugins(name: str | None, as_json: bool) -> None:
+    """List the plugins, or show the plugin or component NAME."""
     from innervate._plugins.catalogue import catalogue
     from innervate._plugins.registry import Registry
 
@@ -159,31 +119,32 @@ def schema() -> None:
 
 
 @app.command("new-plugin")
-def new_plugin(name: Annotated[str, typer.Argument(help="The package's name.")]) -> None:
-    """Write ./NAME, an installable plugin with a strategy and its test."""
+@click.argument("name")
+def new_plugin(name: str) -> None:
+    """Write ./NAME, an installable plugin with a strategy and a test."""
     from innervate._cli.new_plugin import write_plugin
 
     print(f"Wrote {write_plugin(name)}. Install it with: pip install -e ./{name}")
 
 
 @app.command()
-def export(
-    file: NetworkFile,
-    to: Annotated[str, typer.Option(help="sonata, csv, or a plugin's format.")],
-    output: Annotated[Path, _output("The folder to write.")],
-) -> None:
-    """Write a network in another format."""
+@click.argument("file", type=_PATH)
+@click.option("--to", required=True, metavar="FORMAT", help="sonata, csv, or a plugin's format.")
+@click.option("-o", "--output", type=_PATH, required=True, help="The folder to write.")
+def export(file: Path, to: str, output: Path) -> None:
+    """Write a network FILE in another format."""
     with innervate.from_storage(file) as network:
         network.export(to, output)
     print(output)
 
 
 @app.command()
-def report(
-    file: NetworkFile, output: Annotated[Path, _output("The page to write.")] = Path("report.html")
-) -> None:
-    """Write one self-contained HTML page about a network."""
-    export(file, "report", output)
+@click.argument("file", type=_PATH)
+@click.option("-o", "--output", type=_PATH, default="report.html", help="The page to write.")
+@click.pass_context
+def report(context: click.Context, file: Path, output: Path) -> None:
+    """Write one self-contained HTML page about a network FILE."""
+    context.invoke(export, file=file, to="report", output=output)
 
 
 class _NoteHandler(logging.Handler):
@@ -195,7 +156,6 @@ class _NoteHandler(logging.Handler):
 
 def main() -> None:
     """Run the command line. A user's mistake ends in a message, not a traceback."""
-    arguments = [each for each in sys.argv[1:] if each != "--debug"]
     log = logging.getLogger("innervate")
     log.handlers, log.propagate = [_NoteHandler()], False
     # Jobs are the unit of parallelism; starting BLAS's own threads only costs time.
@@ -206,7 +166,8 @@ def main() -> None:
     # and once more at exit, would take a fifth of a small build.
     gc.set_threshold(200_000)
     try:
-        app(arguments, prog_name="innervate")
+        # --debug is accepted anywhere on the line, not only before the command.
+        app([each for each in sys.argv[1:] if each != "--debug"], prog_name="innervate")
     except InnervateError as error:
         if "--debug" in sys.argv:
             raise

@@ -55,7 +55,8 @@ class Morphology:
         boundary = {each for each in sets if each and set(each) <= set(skip_boundary_labels)}
         rows: list[int] = []
         owners: list[int] = []
-        offsets, branch_parents = [0], []
+        branch_parents: list[int] = []
+        offsets = [0]
         pending = [(row, -1) for row in reversed(children[-1])]
         while pending:
             row, parent_branch = pending.pop()
@@ -186,7 +187,7 @@ class MorphologySet:
         return (self.morphologies[index] for index in self.indices)
 
     def groups(self, cells: Ids | None = None) -> Iterator[tuple[Morphology, Ids]]:
-        """Yield each morphology in use with the positions in `cells` (default: all) that have it."""
+        """Yield each morphology in use, with where in `cells` (default: all) it occurs."""
         if len(self.morphologies) == 1:
             if count := len(self if cells is None else cells):
                 yield self.morphologies[0], np.arange(count)

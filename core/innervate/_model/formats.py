@@ -123,7 +123,8 @@ def _parse_toml(text: str, place: Place) -> Any:
 
 def _parse_yaml(text: str, place: Place) -> Any:
     """Build values from the parser's events, so that keys stay text and no tag runs code."""
-    from ruamel.yaml import YAML, YAMLError
+    from ruamel.yaml import YAML
+    from ruamel.yaml.error import YAMLError
 
     try:
         events = iter(YAML(typ="safe", pure=True).parse(_without_tabs(text, place)))
@@ -147,7 +148,8 @@ def _without_tabs(text: str, place: Place) -> str:
     """Replace tabs, which YAML forbids as indentation, where their width cannot matter."""
     if "\t" not in text:
         return text
-    lines, styles = [], set()
+    lines = []
+    styles: set[str] = set()
     for number, line in enumerate(text.split("\n"), start=1):
         body = line.strip(" \t")
         indent = line[: line.find(body)] if body and not body.startswith("#") else ""

@@ -34,7 +34,8 @@ def names_by_tag(rule: ConnectionStrategy, pre: str, post: str) -> dict[str, str
 
 def declared_sets(rule: ConnectionStrategy) -> dict[str, tuple[str, str]]:
     """Return every set that the rule is known to make, with its two types."""
-    naming, sets = rule.output_naming, {}
+    naming = rule.output_naming
+    sets: dict[str, tuple[str, str]] = {}
     pre_types, post_types = rule.presynaptic.cell_types, rule.postsynaptic.cell_types
     for pre, targets in naming.items() if isinstance(naming, dict) else ():
         for name, side in [(pre, pre_types), *((post, post_types) for post in targets)]:

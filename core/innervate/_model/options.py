@@ -259,7 +259,7 @@ class ListOf(OptionType):
 @attrs.frozen
 class MapOf(OptionType):
     item: OptionType
-    key: OptionType = Text()
+    key: OptionType = attrs.Factory(Text)
 
     def convert(self, value: Any, place: Place, context: Context) -> dict[Any, Any]:
         if not isinstance(value, dict):

@@ -155,7 +155,7 @@ class NodeType(OptionType):
             key: {**option.type.schema(), "description": option.doc}
             for key, option in known.items()
         }
-        always = {key: {} for key in ("$ref", "$import", "$schema", self.selector) if key}
+        always: Schema = {key: {} for key in ("$ref", "$import", "$schema", self.selector) if key}
         mapping = {
             "type": "object",
             "properties": properties | always,
@@ -190,9 +190,9 @@ class ComponentType(OptionType):
             value = {selector: value}
         section = _as_section(self, value, place)
         named = section.get(selector)
-        if named is None and place.path and place.path[-1] in context.names.get("section", ()):
-            if len(place.path) == 2:
-                raise ValueError(_unknown(place.path[-1], {}, context))
+        is_entry = len(place.path) == 2
+        if named is None and is_entry and place.path[1] in context.names.get("section", ()):
+            raise ValueError(_unknown(place.path[-1], {}, context))
         try:
             cls = context.registry.find(self.base, named, context.folders)
         except ConfigurationError as error:
@@ -201,8 +201,8 @@ class ComponentType(OptionType):
             context.report(section.place_of(selector) if named else section.place, f"{error}{hint}")
             raise ReportedError from error
         component: Component = NodeType(cls, selector=selector).convert(section, place, context)
-        if len(place.path) == 2:
-            component.name = place.path[-1]
+        if is_entry:
+            component.name = place.path[1]
         context.components.append((component, section))
         return component
 

@@ -162,8 +162,8 @@ class Registry:
         offered = (e for e in self.entries if f"{e.cls.__module__}.{e.cls.__qualname__}" == path)
         return next((entry.qualified for entry in offered), f"{cls.__module__}.{cls.__name__}")
 
-    def _default(self, base: type[_Component]) -> Any:
-        classes = [base, *(entry.cls for entry in self.family(base))]
+    def _default(self, base: type[_Component]) -> type[_Component]:
+        classes: list[type[Any]] = [base, *(entry.cls for entry in self.family(base))]
         for cls in classes:
             if vars(cls).get("is_default"):
                 return cls

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -166,7 +167,7 @@ class _Sorter:
         rows_before = np.sum([run - run[0] for run in self._runs], axis=0)
         cuts = np.flatnonzero(np.diff(rows_before // _SORT_ROWS)) + 1
         bounds = np.unique([0, *cuts, len(self._edges) - 1])
-        for first, last in zip(bounds, bounds[1:], strict=False):
+        for first, last in itertools.pairwise(bounds):
             pieces = [
                 self._read(run[first], run[last]) for run in self._runs if run[last] > run[first]
             ]

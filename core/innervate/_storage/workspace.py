@@ -112,7 +112,7 @@ def claim(output: Path, force: bool) -> Iterator[Workspace]:
                     lock_path.unlink()
     except filelock.Timeout as error:
         raise StorageError(
-            f"{output}: another build is writing to it. Wait for that one, or choose another output."
+            f"{output}: another build is writing to it. Wait for it, or choose another output."
         ) from error
     except OSError as error:
         raise StorageError(

@@ -50,7 +50,8 @@ class OrientationField(RotationDistributor):
         known = np.isfinite(lengths) & (lengths > 0)
         if not known.all():
             note(
-                f"{(~known).sum():,} cells stay unrotated: {self.orientation_path} has no direction there."
+                f"{(~known).sum():,} cells stay unrotated, "
+                f"as {self.orientation_path} has no direction there."
             )
         if known.any():
             units = values[known] / lengths[known, None]

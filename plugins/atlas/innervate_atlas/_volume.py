@@ -89,7 +89,7 @@ class VoxelVolume(Volume):
     def weighted(self, density_key: str) -> tuple[Volume, float]:
         if density_key not in self.densities:
             raise ConfigurationError(
-                f"the partition has no density '{density_key}'. {suggest(density_key, self.densities)}"
+                f"no density '{density_key}' here. {suggest(density_key, self.densities)}"
             )
         density = self.densities[density_key]
         if not (np.isfinite(density) & (density >= 0)).all():

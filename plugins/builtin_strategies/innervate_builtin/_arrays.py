@@ -15,12 +15,12 @@ _FIRST_BUFFER = 1 << 20
 
 def floats(values: ArrayLike) -> Floats:
     """Return the one kind of float array that kernels are compiled for."""
-    return np.require(values, np.float64, "CW")
+    return np.require(values, np.float64, ["C", "W"])
 
 
 def ints(values: ArrayLike) -> NDArray[np.int32]:
     """Return the one kind of id array that kernels are compiled for."""
-    return np.require(values, np.int32, "CW")
+    return np.require(values, np.int32, ["C", "W"])
 
 
 def triple(values: ArrayLike) -> tuple[float, ...]:
@@ -47,7 +47,8 @@ def gather(
     It is called with the item to start at, the buffers and `arguments`, and returns the item it
     stopped before with the number of rows it wrote.
     """
-    parts, start, size = [], 0, _FIRST_BUFFER
+    parts: list[list[NDArray[Any]]] = []
+    start, size = 0, _FIRST_BUFFER
     while start < items or not parts:
         buffers = [np.empty(size, dtype) for dtype in dtypes]
         stop, count = kernel(start, *buffers, *arguments)

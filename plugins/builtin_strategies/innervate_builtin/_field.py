@@ -19,7 +19,7 @@ _UM_PER_UNIT = {"": 1.0, "um": 1.0, "micron": 1.0, "microns": 1.0, "nm": 1e-3, "
 class VoxelField:
     """Values by voxel, with any components on a last axis.
 
-    Voxel (i, j, k) is the parallelepiped from `corner + (i, j, k) @ edges` along the rows of `edges`.
+    Voxel (i, j, k) starts at `corner + (i, j, k) @ edges`, and its sides are the rows of `edges`.
     """
 
     values: NDArray[Any]
@@ -95,7 +95,7 @@ def _steps(header: dict[str, Any]) -> Floats:
 
 def _component_axis(header: dict[str, Any], steps: Floats, shape: tuple[int, ...]) -> int:
     kinds = [kind not in ("domain", "space") for kind in header.get("kinds", [])]
-    for marks in (np.isnan(steps).any(axis=1).tolist(), kinds):
+    for marks in ([bool(np.isnan(step).any()) for step in steps], kinds):
         if len(marks) == 4 and sum(marks) == 1:
             return int(marks.index(True))
     return 0 if shape[0] <= 4 else 3

@@ -23,7 +23,7 @@ def pack(
     """Return `count` centres in `volume` whose spheres touch neither each other nor an obstacle."""
     if not count or not radius:
         return volume.sample(count, rng)
-    from innervate_builtin._kernels.packing import add_spheres
+    from innervate_builtin._kernels.packing import BLOCK, add_spheres
 
     share = count * 4 / 3 * np.pi * radius**3 / volume.volume
     if count > 100 and share * np.prod(volume.size / (volume.size + 2 * radius)) > _JAMMED:
@@ -34,14 +34,16 @@ def pack(
     ]
     groups = [(len(centres), r) for centres, r in near] + [(count, radius)]
     total = sum(n for n, _ in groups)
-    width = float(max(2 * radius, (np.prod(volume.size + 2 * radius) / total) ** (1 / 3)))
+    width = float(max(2 * radius, 1.4 * (np.prod(volume.size + 2 * radius) / total) ** (1 / 3)))
     shape = np.maximum(1, np.ceil(volume.size / width)).astype(np.int64)
-    links = sum(n * int(np.minimum(shape, int(2 * r / width) + 2).prod()) for n, r in groups)
-    layout, used = (triple(volume.low), width, tuple(shape.tolist())), np.zeros(2, np.int64)
+    links = sum(n * int(np.minimum(shape, int(2 * r / width + 1e-6) + 2).prod()) for n, r in groups)
+    layout, used = (
+        (triple(volume.low), 1 / width, tuple(shape.tolist())),
+        np.array([0, shape.prod()]),
+    )
     store = (
         np.empty((total, 4)),
-        np.full(shape.prod(), -1, np.int32),
-        np.empty((links, 2), np.int32),
+        np.zeros((shape.prod() + links // (BLOCK - 2) + 1, BLOCK), np.int32),
     )
     for centres, r in near:
         add_spheres(floats(centres), float(r), False, len(centres), layout, store, used)

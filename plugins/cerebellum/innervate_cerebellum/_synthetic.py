@@ -30,7 +30,7 @@ class _Tree:
         """Add a straight run of points from an existing one. Return its last."""
         start = self.points[parent]
         count = max(1, int(np.ceil(np.linalg.norm(end - start) / step)))
-        for point in np.linspace(start, end, count + 1)[1:]:
+        for point in np.linspace(start, np.asarray(end), count + 1)[1:]:
             self.points.append(point)
             self.radii.append(radius)
             self.parents.append(parent)

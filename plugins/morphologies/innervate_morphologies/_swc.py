@@ -19,7 +19,7 @@ _MAX_BYTES = 256 << 20
 
 @config.node
 class SwcReader(MorphologyReader):
-    """Reads SWC. Points may come in any order, ids may have gaps, and further columns are passed over."""
+    """Reads SWC. Points may come in any order and ids may have gaps. Extra columns are unused."""
 
     suffixes: ClassVar[tuple[str, ...]] = (".swc",)
 

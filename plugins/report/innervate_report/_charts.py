@@ -40,13 +40,14 @@ def histogram(
     mean = float(np.average(values, weights=weights))
     spread = math.sqrt(np.average((values - mean) ** 2, weights=weights))
     return (
-        f"<figure><figcaption>{escape(title)}<small>{number(mean)} ± {number(spread)}</small></figcaption>"
+        f"<figure><figcaption>{escape(title)}"
+        f"<small>{number(mean)} ± {number(spread)}</small></figcaption>"
         f'<svg viewBox="0 0 {_WIDTH} {_HEIGHT + 16}" role="img" aria-label="{escape(title)}">{bars}'
         f'<line x2="{_WIDTH}" y1="{_HEIGHT}" y2="{_HEIGHT}"/>'
         f'<text y="9">peak {number(counts.max())} {unit}</text>'
         f'<text y="{_HEIGHT + 13}">{number(edges[0] + inset)}</text>'
-        f'<text x="{_WIDTH}" y="{_HEIGHT + 13}" text-anchor="end">{number(edges[-1] - inset)}</text>'
-        "</svg></figure>"
+        f'<text x="{_WIDTH}" y="{_HEIGHT + 13}" text-anchor="end">'
+        f"{number(edges[-1] - inset)}</text></svg></figure>"
     )
 
 

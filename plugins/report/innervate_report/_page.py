@@ -21,7 +21,7 @@ _FILES = Path(__file__).parent
 
 @config.node
 class Report(Exporter):
-    """One HTML page that works offline: the cells in 3-D, the circuit, and each set's statistics."""
+    """One offline HTML page: the cells in 3-D, the circuit, and each set's statistics."""
 
     def export(self, network: Network, path: Path) -> None:
         sets, scenes = network.get_connectivity_sets(), [_scenes.tissue(network)]
@@ -58,7 +58,8 @@ def _cell_table(network: Network) -> str:
     for index, cells in enumerate(network.get_placement_sets()):
         style = _scenes.plotting(network, cells.name)
         rows.append(
-            f'<tr><td><label title="{escape(cells.name)}"><input type="checkbox" checked data-layer="{index}">'
+            f'<tr><td><label title="{escape(cells.name)}">'
+            f'<input type="checkbox" checked data-layer="{index}">'
             f"{_swatch(style['colour'])}{escape(style['name'])}</label></td>"
             f"<td>{len(cells):,}</td><td>{shown[cells.name]:,}</td></tr>"
         )
@@ -106,7 +107,8 @@ def _set(index: int, rows: ConnectivitySet, network: Network, scenes: list[Any])
     if (pair := measures.example) is not None:
         example = (
             f'<div class="example"><canvas data-scene="{len(scenes)}"></canvas><p>'
-            f"{_swatch(_scenes.PRE_COLOUR)}{pre} {pair.pre[0]} {_swatch(_scenes.POST_COLOUR)}{post} "
+            f"{_swatch(_scenes.PRE_COLOUR)}{pre} {pair.pre[0]} "
+            f"{_swatch(_scenes.POST_COLOUR)}{post} "
             f"{pair.post[0]} {_swatch(_scenes.SYNAPSE_COLOUR)}synapses: {len(pair):,}</p></div>"
         )
         scenes.append(_scenes.example_pair(rows, pair, network.up_axis))

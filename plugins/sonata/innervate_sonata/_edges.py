@@ -64,7 +64,9 @@ def _columns(
 def _sites(
     cells: PlacementSet, locations: NDArray[Any], sections: Mapping[str, Sections]
 ) -> Columns:
-    columns = {k: np.full(len(locations), value, t) for k, (t, value) in SITE_ATTRIBUTES.items()}
+    columns: dict[str, NDArray[Any]] = {
+        k: np.full(len(locations), value, t) for k, (t, value) in SITE_ATTRIBUTES.items()
+    }
     sited = np.flatnonzero(locations[:, 1] >= 0)
     for shape, group in cells.load_morphologies().groups(locations[sited, 0]):
         points = shape.rows(locations[sited[group], 1:])

@@ -41,7 +41,9 @@ class Sections:
         )
         self._lines: list[str] = []
         #: For each of SITE_ATTRIBUTES, its value at every point of the morphology.
-        self.attributes = {k: np.zeros(len(shape), t) for k, (t, _) in SITE_ATTRIBUTES.items()}
+        self.attributes: dict[str, NDArray[Any]] = {
+            k: np.zeros(len(shape), t) for k, (t, _) in SITE_ATTRIBUTES.items()
+        }
         self._add_neurites(self._add_soma())
 
     def write(self, path: Path) -> None:
@@ -71,7 +73,7 @@ class Sections:
 
     def _add_neurites(self, soma_ids: dict[int, int]) -> None:
         children: list[list[int]] = [[] for _ in self._types]
-        roots = []
+        roots: list[int] = []
         for row in np.flatnonzero(self._types != _SOMA).tolist():
             parent = self._parents[row]
             continues = parent >= 0 and self._types[parent] == self._types[row]

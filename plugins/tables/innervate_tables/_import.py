@@ -87,7 +87,7 @@ class _CsvRule(_CsvSource, ConnectionStrategy):
 
     allow_self: bool = config.attr(default=True, doc="Whether a row may join a cell to itself.")
     mapping_key: str | None = config.attr(
-        type=str, doc="The cell property that the file's ids refer to, such as an imported column."
+        type=str, doc="The cell property that the file's ids refer to."
     )
 
     @property

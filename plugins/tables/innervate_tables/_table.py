@@ -64,7 +64,8 @@ class Table:
         self, text: str, headers: Sequence[str], given: str | None
     ) -> tuple[str, int, list[str]]:
         """Return the delimiter, the number of records above the data, and the column names."""
-        wanted, seen = {each.casefold() for each in headers}, set()
+        wanted = {each.casefold() for each in headers}
+        seen: set[str] = set()
         for delimiter in [given] if given else _DELIMITERS:
             above: list[str] = []
             for index, (_, row) in enumerate(

@@ -48,7 +48,7 @@ class Group:
         return np.column_stack([self.ids.take(members), self.shape.sites.take(rows, axis=0)])
 
     def boxes(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
-        """Return where a box in the cell's frame is centred for each cell, and a half size for all."""
+        """Place a box given in the cell's frame: a centre for each cell, a half size for all."""
         centres = self.positions + (self.rotations * (low + high) / 2).sum(axis=2)
         return centres, (np.abs(self.rotations) * (high - low) / 2).sum(axis=2).max(axis=0)
 
@@ -84,14 +84,15 @@ class Intersection(ConnectionStrategy):
 
     def _span(self, index: int, side: Hemitype, model: Model) -> tuple[Floats, Floats, float]:
         """Return a box around a side's selected points under any rotation used, and a margin."""
-        corners, margin = [], 0.0
+        corners: list[Floats] = []
+        margin = 0.0
         for name in side.cell_types:
             shapes = [
                 model.morphologies[each] for each in model.cell_types[name].spatial.morphologies
             ]
             if not shapes:
                 raise ConfigurationError(
-                    f"'{name}' has no morphology to intersect. Name one in its spatial.morphologies."
+                    f"'{name}' has no morphology to intersect. Name one in spatial.morphologies."
                 )
             rules = [rule for rule in model.placement.values() if name in rule.cell_types]
             for shape in shapes:

@@ -79,7 +79,7 @@ class FiberIntersection(Intersection):
         if self.transform:
             return None
         # A rotated cell's voxels differ from its own, but are never larger than the cell.
-        return np.asarray(super().reach()) + self._widest
+        return np.asarray(np.asarray(super().reach()) + self._widest)
 
     def form(self, side: int, shape: Morphology, labels: Sequence[str]) -> Any:
         if side == POST:

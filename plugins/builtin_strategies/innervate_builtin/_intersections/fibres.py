@@ -120,7 +120,7 @@ class QuiverTransform(FiberTransform):
     def bend(self, fibre: Fibre, positions: Floats, rotations: Floats, up: int) -> Floats:
         straight = np.broadcast_to(fibre.turned(rotations), (len(positions), *fibre.pieces.shape))
         bent, lengths = straight.copy(), np.linalg.norm(np.diff(fibre.pieces, axis=1)[:, 0], axis=1)
-        for piece, parent in enumerate(fibre.parents):
+        for piece, parent in enumerate(fibre.parents.tolist()):
             if parent >= 0:
                 bent[:, piece, 0] += bent[:, parent, 1] - straight[:, parent, 1]
             field = self._field.at(positions + bent[:, piece, 0])
@@ -132,8 +132,7 @@ class QuiverTransform(FiberTransform):
             with np.errstate(invalid="ignore"):
                 step = lengths[piece] * heading / np.linalg.norm(heading, axis=1, keepdims=True)
             bent[:, piece, 1] = bent[:, piece, 0] + step
-        bent[np.isnan(bent).any(axis=(2, 3))] = np.nan
-        return bent
+        return np.where(np.isnan(bent).any(axis=(2, 3), keepdims=True), np.nan, bent)
 
 
 def plot_fiber_morphology(

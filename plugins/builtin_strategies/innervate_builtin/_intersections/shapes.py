@@ -59,7 +59,8 @@ class Samples:
         way = self.end - self.start
         if not way.any():
             return self.start, self.rows
-        owners, cuts = [np.arange(len(way))] * 2, [np.zeros(len(way)), np.ones(len(way))]
+        owners: list[Ints] = [np.arange(len(way))] * 2
+        cuts = [np.zeros(len(way)), np.ones(len(way))]
         for axis in np.flatnonzero(size):
             first, last = (np.floor(each[:, axis] / size[axis]) for each in (self.start, self.end))
             owner, nth = expand(np.abs(last - first).astype(np.int64))

@@ -19,7 +19,7 @@ from innervate_builtin._intersections.shapes import (
     voxel_size,
 )
 
-_LEAF_SIZE = 48
+_LEAF_SIZE = 32
 # A segment this many voxels long is worth a note when only its ends are sampled.
 _LONG = 3
 

@@ -6,7 +6,9 @@ from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import caching, event
+from llvmlite import ir
+from numba.core import caching, cgutils, event
+from numba.extending import intrinsic
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -40,6 +42,23 @@ def inlined(function: _Function) -> _Function:
     """Compile a helper into the kernels that call it."""
     options = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True}
     return cast(_Function, numba.njit(forceinline=True, no_cfunc_wrapper=True, **options)(function))
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def prefetch(typing_context: Any, table: Any, row: Any) -> Any:
+    """Ask the processor to load a row of a 2-D array into its cache, without waiting for it."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        array = context.make_array(table)(context, builder, arguments[0])
+        index = context.cast(builder, arguments[1], row, numba.intp)
+        start = builder.bitcast(array.data, cgutils.voidptr_t)
+        address = builder.gep(start, [builder.mul(index, builder.extract_value(array.strides, 0))])
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [cgutils.voidptr_t], kind)
+        # For reading, to keep in every cache level, as data.
+        builder.call(function, [address, *map(cgutils.int32_t, (0, 3, 1))])
+
+    return numba.void(table, row), generate
 
 
 class _ExplainTheWait(event.Listener):  # type: ignore[misc]

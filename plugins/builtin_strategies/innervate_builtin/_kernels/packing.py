@@ -2,26 +2,62 @@
 
 from typing import Any
 
-from innervate_builtin._kernels import inlined, kernel
+import numpy as np
+
+from innervate_builtin._kernels import inlined, kernel, prefetch
+
+#: A block of a cell's list: its length, the block before it, then sphere numbers.
+BLOCK = 16
+_AHEAD = 4
 
 
 @inlined
 def _cell(x: float, axis: int, layout: Any) -> int:
-    origin, width, shape = layout
-    return int(min(max((x - origin[axis]) / width, 0.0), shape[axis] - 1.0))
+    origin, per_um, shape = layout
+    return int(min(max((x - origin[axis]) * per_um, 0.0), shape[axis] - 1.0))
 
 
 @inlined
-def _overlaps(cell: int, x: float, y: float, z: float, radius: float, store: Any) -> bool:
-    spheres, heads, links = store
-    link = heads[cell]
-    while link >= 0:
-        other = links[link, 0]
-        dx, dy, dz = spheres[other, 0] - x, spheres[other, 1] - y, spheres[other, 2] - z
-        if dx * dx + dy * dy + dz * dz < (spheres[other, 3] + radius) ** 2:
-            return True
-        link = links[link, 1]
-    return False
+def _overlaps(block: int, x: float, y: float, z: float, radius: float, store: Any) -> bool:
+    # With no branch on each sphere, the processor fetches a whole block's spheres at once.
+    spheres, blocks = store
+    hit = False
+    while True:
+        for slot in range(2, 2 + blocks[block, 0]):
+            other = np.uint32(blocks[block, slot])
+            dx, dy, dz = spheres[other, 0] - x, spheres[other, 1] - y, spheres[other, 2] - z
+            hit |= dx * dx + dy * dy + dz * dz < (spheres[other, 3] + radius) ** 2
+        block = blocks[block, 1]
+        if hit or block == 0:
+            return hit
+
+
+@inlined
+def _link(cell: int, blocks: Any, used: Any) -> None:
+    if blocks[cell, 0] == BLOCK - 2:
+        for slot in range(BLOCK):
+            blocks[used[1], slot] = blocks[cell, slot]
+        blocks[cell, 0], blocks[cell, 1] = 0, used[1]
+        used[1] += 1
+    blocks[cell, 2 + blocks[cell, 0]] = used[0]
+    blocks[cell, 0] += 1
+
+
+@inlined
+def _own_cell(offered: Any, row: int, layout: Any) -> int:
+    a, b = _cell(offered[row, 0], 0, layout), _cell(offered[row, 1], 1, layout)
+    return int((a * layout[2][1] + b) * layout[2][2] + _cell(offered[row, 2], 2, layout))
+
+
+@inlined
+def _fetch_ahead(offered: Any, row: int, layout: Any, store: Any) -> None:
+    """Start loading what later offers will need. Random spots otherwise wait on the cache."""
+    spheres, blocks = store
+    if row + 2 * _AHEAD < len(offered):
+        prefetch(blocks, _own_cell(offered, row + 2 * _AHEAD, layout))
+        soon = _own_cell(offered, row + _AHEAD, layout)
+        for slot in range(2, BLOCK):
+            prefetch(spheres, blocks[soon, slot])
 
 
 @kernel
@@ -30,16 +66,19 @@ def add_spheres(
 ) -> int:
     """Add up to `wanted` spheres, if `checked` only those that overlap none. Return how many.
 
-    A sphere is linked into every grid cell that its box touches. `used` counts spheres and links.
+    A sphere is listed in every grid cell that its box touches. `used` counts spheres and blocks.
     """
-    spheres, heads, links = store
+    spheres, blocks = store
     shape, added = layout[2], 0
     for row in range(len(offered)):
         if added == wanted:
             break
-        x, y, z = offered[row, 0], offered[row, 1], offered[row, 2]
-        own = (_cell(x, 0, layout) * shape[1] + _cell(y, 1, layout)) * shape[2] + _cell(
-            z, 2, layout
+        _fetch_ahead(offered, row, layout, store)
+        x, y, z, own = (
+            offered[row, 0],
+            offered[row, 1],
+            offered[row, 2],
+            _own_cell(offered, row, layout),
         )
         free = not (checked and _overlaps(own, x, y, z, radius, store))
         for linking in range(0 if checked else 1, 2):
@@ -50,9 +89,7 @@ def add_spheres(
                     for c in range(_cell(z - radius, 2, layout), _cell(z + radius, 2, layout) + 1):
                         cell = (a * shape[1] + b) * shape[2] + c
                         if linking:
-                            links[used[1], 0], links[used[1], 1] = used[0], heads[cell]
-                            heads[cell] = used[1]
-                            used[1] += 1
+                            _link(cell, blocks, used)
                         elif free and cell != own:
                             free = not _overlaps(cell, x, y, z, radius, store)
         if free:

@@ -3,6 +3,8 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from innervate_builtin._kernels import inlined, kernel
 from innervate_builtin._kernels.draws import draw, stream, unit
 
@@ -11,6 +13,8 @@ from innervate_builtin._kernels.draws import draw, stream, unit
 def _span(x: float, reach: float, axis: int, layout: Any) -> tuple[int, int]:
     """Return the cells near x on an axis, from first to one past the last, not yet wrapped."""
     origin, width, shape, period = layout
+    if shape[axis] == 1:
+        return 0, 1
     first = (x - reach - origin[axis]) / width[axis]
     last = (x + reach - origin[axis]) / width[axis]
     if period[axis] == 0:
@@ -28,7 +32,7 @@ def _wrap(cell: int, cells: int) -> int:
 @inlined
 def _apart(a: float, b: float, period: float) -> float:
     gap = abs(a - b)
-    return min(gap, period - gap) if period > 0 else gap
+    return min(gap, (period if period > 0 else math.inf) - gap)
 
 
 @kernel
@@ -57,7 +61,8 @@ def within(
                     c += run
                     if count + high - low > len(i):
                         return cell, before
-                    for member in range(low, high):
+                    # Unsigned indices spare Numba's test for counting from the end.
+                    for member in range(np.uint64(low), np.uint64(high)):
                         dx = _apart(members[member, 0], x, period[0])
                         dy = _apart(members[member, 1], y, period[1])
                         dz = _apart(members[member, 2], z, period[2])
@@ -66,7 +71,7 @@ def within(
                         hit &= square <= radius * radius
                         if keep < 1:
                             hit &= unit(stream(state, member_keys[member])) < keep
-                        i[count], j[count] = cell, order[member]
+                        i[np.uint64(count)], j[np.uint64(count)] = cell, order[member]
                         count += hit
     return len(points), count
 
@@ -75,8 +80,9 @@ def within(
 def group_by(j: Any, i: Any, cursors: Any, out: Any) -> None:
     """The scatter of a counting sort: `cursors` holds where each value of j starts."""
     for row in range(len(j)):
-        out[cursors[j[row]]] = i[row]
-        cursors[j[row]] += 1
+        group = np.uint32(j[row])
+        out[np.uint64(cursors[group])] = i[row]
+        cursors[group] += 1
 
 
 @kernel

@@ -102,7 +102,7 @@ def _along(a: Any, b: Any, axis: int, crossed: int, part: Any, size: Any, grid: 
 
 
 @kernel
-def _walk(a: Any, b: Any, size: Any, grid: Any, nth: int) -> Any:
+def _walk(a: Any, b: Any, size: Any, grid: Any, nth: Any) -> Any:
     """Count the grid's points in touch with each voxel from a to b, or return the nth of them."""
     total, x, y, z, entered = 0, 0, 0, 0, 0.0
     while True:

@@ -74,8 +74,9 @@ class _DegreeRule(SpatialRule):
         short = np.flatnonzero(degrees > available)
         if short.size and self._limit == math.inf and not self.is_maximum:
             raise ConnectivityError(
-                f"a cell needs {degrees[short[0]]} distinct partners, but only {available[short[0]]} "
-                "are eligible. Lower the degree or add cells; a cell itself counts only with allow_self."
+                f"a cell needs {degrees[short[0]]} distinct partners, but only "
+                f"{available[short[0]]} are eligible. Lower the degree or add cells; "
+                "a cell itself counts only with allow_self."
             )
 
     def connect(self, pre: Selection, post: Selection) -> None:

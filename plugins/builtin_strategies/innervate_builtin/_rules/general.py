@@ -88,6 +88,7 @@ class Sparse(ConnectionStrategy):
     def prepare(self, pre: Selection, post: Selection) -> None:
         other, own = (post, pre) if self.equalize else (pre, post)
         eligible = len(other) - (same_cells(other, own) >= 0) * (not self.allow_self)
+        self._degrees: Ints
         if self.equalize:
             # The margin keeps 0.29 x 100 from flooring to 28.
             self._degrees = (self.density * eligible + 1e-9).astype(np.int64)

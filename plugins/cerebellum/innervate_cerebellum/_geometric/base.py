@@ -139,8 +139,8 @@ class GeometricRule(ConnectionStrategy):
         return [self.zone(a | b) for a in self._sizes[0].values() for b in self._sizes[1].values()]
 
     def _box(self, zone: Zone, share_of_radius: float = 1) -> Floats:
-        limits = np.array([zone.x, zone.y, zone.z])[[self.axis(letter) for letter in "xyz"]]
-        return np.minimum(limits, self.metric(zone.axes).box(zone.radius * share_of_radius))
+        limits: Floats = np.array([zone.x, zone.y, zone.z])[[self.axis(letter) for letter in "xyz"]]
+        return limits.clip(None, self.metric(zone.axes).box(zone.radius * share_of_radius))
 
     def reach(self) -> Floats | None:
         return np.asarray(np.max([self._box(zone) for zone in self._zones()], axis=0))

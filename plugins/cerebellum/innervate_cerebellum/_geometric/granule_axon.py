@@ -1,6 +1,7 @@
 """The granule cell's ascending axon and parallel fibre."""
 
 import math
+from statistics import NormalDist
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -13,6 +14,7 @@ from innervate_builtin import Pairs, choose
 from innervate_cerebellum._geometric.base import Floats, GeometricRule, Sizes, Zone, bsb_names, size
 
 HEIGHT = "ascending_axon_height"
+_REDRAWS = 50
 
 
 @config.node
@@ -105,8 +107,6 @@ class ConnectomeGranuleGolgi(_FibreRule):
             draws = np.where(done, 0, 2 * draws)
 
     def _store_heights(self, cells: PlacementSet) -> None:
-        from scipy.special import ndtr, ndtri
-
         mean, sd = (
             self.pre_size(name, Selection([cells])) for name in ("pf_height", "pf_height_sd")
         )
@@ -115,13 +115,27 @@ class ConnectomeGranuleGolgi(_FibreRule):
             return
         soma = cells.load_positions()[:, self.up]
         low, high = np.maximum(self._floor - soma, 0), np.maximum(self._ceiling - soma, 0)
-        sd = np.where(np.isfinite(sd) & (sd > 0), sd, 1e-12)
-        # The normal's lower tail keeps its precision, so an upper tail is drawn mirrored.
-        sd *= np.where(low > mean, -1, 1)
-        start, stop = ndtr((low - mean) / sd), ndtr((high - mean) / sd)
-        quantiles = start + (stop - start) * self.random.child("height").uniform(cells.keys)
-        heights = np.where(quantiles > 0, mean + sd * ndtri(quantiles), mean)
-        cells.set_property(HEIGHT, heights.clip(low, high))
+        heights = _truncated_normal(mean, np.where(np.isfinite(sd), sd, 0), low, high, self.rng)
+        cells.set_property(HEIGHT, heights)
+
+
+def _truncated_normal(
+    mean: Floats, sd: Floats, low: Floats, high: Floats, rng: np.random.Generator
+) -> Floats:
+    """Draw again until in range, and invert the distribution for the few that stay out of it."""
+    values, outside = mean.copy(), np.flatnonzero(sd > 0)
+    for _ in range(_REDRAWS):
+        values[outside] = rng.normal(mean[outside], sd[outside])
+        outside = outside[(values[outside] < low[outside]) | (values[outside] > high[outside])]
+    for cell in outside:
+        # The lower tail keeps its precision, so a range in the upper one is drawn mirrored.
+        scale = -sd[cell] if low[cell] > mean[cell] else sd[cell]
+        ends = sorted(
+            math.erfc((mean[cell] - end[cell]) / scale / math.sqrt(2)) / 2 for end in (low, high)
+        )
+        if 0 < (quantile := rng.uniform(ends[0], ends[1])) < 1:
+            values[cell] = mean[cell] + scale * NormalDist().inv_cdf(quantile)
+    return values.clip(low, high)
 
 
 @config.node
