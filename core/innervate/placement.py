@@ -55,8 +55,8 @@ class RotationDistributor(config.Component, abc.ABC):
 class Distribute:
     """How morphologies and rotations are handed out."""
 
-    morphologies: MorphologyDistributor = config.attr(
-        type=MorphologyDistributor, default={}, doc="By default at random."
+    morphologies: MorphologyDistributor | None = config.attr(
+        type=MorphologyDistributor, doc="By default at random."
     )
     rotations: RotationDistributor | None = config.attr(
         type=RotationDistributor, doc="By default none."

@@ -16,7 +16,7 @@ from innervate._build.driver import Driver, History, steps_of
 from innervate._build.plan import Plan, make_plan, refuse_if_too_large
 from innervate._build.progress import showing_progress
 from innervate._build.runner import available_cores, start_runner
-from innervate._model.formats import write_document
+from innervate._model.writing import write_document
 from innervate._model.load import Loaded, ModelSource, load
 from innervate._notes import collecting, log
 from innervate._storage.workspace import claim

@@ -111,7 +111,9 @@ def _place_share(
     columns = {"positions": (positions := positions[ids])}
     if (choices := len(order.morphologies)) > 1:
         rng = random.child("morphologies").generator()
-        chosen = np.reshape(rule.distribute.morphologies.distribute(positions, choices, rng), count)
+        way = rule.distribute.morphologies
+        drawn = way.distribute(positions, choices, rng) if way else rng.integers(choices, size=count)
+        chosen = np.reshape(drawn, count)
         columns["morphology"] = checked_ids(chosen, choices, "shapes").astype(narrowest(choices))
     if rule.distribute.rotations is not None:
         rng = random.child("rotations").generator()

@@ -11,7 +11,7 @@ from typing import Any
 import attrs
 
 from innervate import refs
-from innervate._model.formats import Budget, read_document, to_sections
+from innervate._model.formats import read_document
 from innervate._model.hemitype import Hemitype, check_hemitype, label_count
 from innervate._model.morphologies import morphology_names
 from innervate._model.options import Context, Name
@@ -19,6 +19,7 @@ from innervate._model.ordering import in_dependency_order
 from innervate._model.overrides import apply_overrides
 from innervate._model.references import resolve_references
 from innervate._model.structure import NodeType, options_of, report_failure
+from innervate._model.tree import is_flat, to_sections
 from innervate._node import Component
 from innervate._plugins.registry import Registry
 from innervate.connectivity import ConnectionStrategy
@@ -52,6 +53,8 @@ class Loaded:
         def plain(value: Any, place: Place) -> Any:
             if isinstance(value, Section):
                 return {key: plain(each, value.place_of(key)) for key, each in value.items()}
+            if is_flat(value):
+                return list(value)
             if isinstance(value, list):
                 return [plain(each, place.child(index)) for index, each in enumerate(value)]
             if place in self.files:
@@ -77,6 +80,7 @@ def load(source: ModelSource, overrides: Mapping[str, Any] | None = None) -> Loa
     _raise_problems(context)
     _whole_model(context, document, lambda: (model._layout, model._shares))
     _raise_problems(context)
+    failed: list[Component] = []
     # Sides first, as a rule's own check may rely on what they select.
     for component, section in sorted(
         context.components, key=lambda c: not isinstance(c[0], Hemitype)
@@ -85,8 +89,8 @@ def load(source: ModelSource, overrides: Mapping[str, Any] | None = None) -> Loa
             _resolve(component, model)
         except Exception as error:
             report_failure(error, type(component), section, context)
-    _raise_problems(context)
-    needs = _needs(model, document, context)
+            failed.append(component)
+    needs = _needs(model, document, context, failed)
     order = _whole_model(context, document, partial(in_dependency_order, needs, "connectivity"))
     _raise_problems(context)
     return Loaded(model, registry, document, context.files, order)
@@ -94,7 +98,7 @@ def load(source: ModelSource, overrides: Mapping[str, Any] | None = None) -> Loa
 
 def _read(source: ModelSource, registry: Registry) -> Section:
     if isinstance(source, Mapping):
-        section: Section = to_sections(source, Place(), Budget())
+        section: Section = to_sections(source, Place())
         return section
     path = locate_model(os.fspath(source), registry)
     document = read_document(path)
@@ -189,18 +193,21 @@ def _named_sets(value: Any) -> Iterator[str]:
             yield from _named_sets(getattr(value, field.name, None))
 
 
-def _needs(model: Model, document: Section, context: Context) -> dict[str, list[str]]:
+def _needs(
+    model: Model, document: Section, context: Context, failed: list[Component]
+) -> dict[str, list[str]]:
     """Return the rules that each rule waits for."""
     makers = {name: [name] for name in model.connectivity}
     types: dict[str, tuple[str, str]] = {}
     places = {name: document["connectivity"].place_of(name) for name in model.connectivity}
-    for rule in model.connectivity:
+    sound = {name: rule for name, rule in model.connectivity.items() if rule not in failed}
+    for rule in sound:
         for name, joined in model.sets_of(rule).items():
             makers.setdefault(name, []).append(rule)
             if types.setdefault(name, joined) != joined:
                 context.report(places[rule], f"another rule makes a set '{name}'. Rename one")
     needs: dict[str, list[str]] = {}
-    for rule, strategy in model.connectivity.items():
+    for rule, strategy in sound.items():
         needs[rule] = []
         for name in [*_named_sets(strategy), *strategy.reads(model)]:
             if name not in makers:

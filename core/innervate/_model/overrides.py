@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from innervate._model.formats import Budget, parse_value, to_sections
+from innervate._model.formats import parse_value
+from innervate._model.tree import to_sections
 from innervate.document import Place, Section
 from innervate.exceptions import ConfigurationError
 
@@ -41,4 +42,4 @@ def _set(container: Any, steps: list[str], value: Any, place: Place) -> None:
     if rest:
         _set(container[key], rest, value, place)
     else:
-        container[key] = to_sections(value, place, Budget())
+        container[key] = to_sections(value, place)

@@ -3,15 +3,18 @@
 from pathlib import Path
 from typing import Any
 
-from innervate._model.formats import MAX_DEPTH, Budget, read_document
+from innervate._model.formats import read_document
 from innervate._model.options import find_file
+from innervate._model.tree import MAX_DEPTH, check_depth, check_expansion, is_flat, size_of
 from innervate.document import Place, Section
 from innervate.exceptions import ConfigurationError, suggest
 
 
 def resolve_references(root: Section) -> Section:
     """Return a copy of a document with nothing left to pull in."""
-    resolved: Section = _Resolver(root).resolve(root, root.place, 0)
+    shared = _Resolver(root).resolve(root, root.place, 0)
+    # Resolving again copies what references share, so that each part can be edited alone.
+    resolved: Section = _Resolver(shared).resolve(shared, root.place, 0)
     return resolved
 
 
@@ -20,10 +23,14 @@ class _Resolver:
         file = root.place.file
         self.documents: dict[Path | None, Any] = {file and file.resolve(): root}
         self.following: list[Place] = []
-        self.budget = Budget()
+        self.resolved: dict[int, tuple[Section, Section]] = {}
+        self.sizes: dict[int, tuple[Any, int]] = {}
+        self.expansion = 0
 
     def resolve(self, value: Any, place: Place, depth: int) -> Any:
-        self.budget.spend(place, depth)
+        check_depth(depth, place)
+        if is_flat(value):
+            return list(value)
         if isinstance(value, list):
             return [self.resolve(each, place, depth + 1) for each in value]
         if not isinstance(value, Section):
@@ -62,7 +69,11 @@ class _Resolver:
             target = Section(target.place)
             for key in map(str, keys):
                 target.put(key, _child(available, key, ref, place), available.place_of(key))
-        resolved: Section = self.resolve(target, place, depth)
+        if id(target) not in self.resolved:
+            self.resolved[id(target)] = target, self.resolve(target, place, depth)
+        resolved = self.resolved[id(target)][1]
+        self.expansion += size_of(resolved, self.sizes)
+        check_expansion(self.expansion, place)
         self.following.pop()
         return resolved
 

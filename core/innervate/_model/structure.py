@@ -17,7 +17,7 @@ from innervate._node import Component
 from innervate._plugins.blame import cause_of
 from innervate.distributions import Distribution
 from innervate.document import Place, Section
-from innervate.exceptions import ConfigurationError, suggest
+from innervate.exceptions import ConfigurationError, InnervateError, suggest
 
 _PLAIN: dict[Any, OptionType] = {
     int: options.Number(whole=True),
@@ -172,8 +172,9 @@ def _unknown(key: str, known: dict[str, Option], context: Context) -> str:
 
 def report_failure(error: Exception, cls: type, section: Section, context: Context) -> None:
     """List an error that a class's own code raised about the section it was made from."""
-    if isinstance(error, ConfigurationError):
-        context.report(section.place_of(error.key) if error.key else section.place, error)
+    if isinstance(error, InnervateError):
+        key = getattr(error, "key", None)
+        context.report(section.place_of(key) if key else section.place, error)
     else:
         context.report(section.place, f"{context.registry.title(cls)} raised {cause_of(error)}")
 

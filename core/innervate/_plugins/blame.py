@@ -16,10 +16,13 @@ _LIBRARIES = {"numpy", "scipy", "numba", "h5py", "pluggy", "attr"}
 
 def cause_of(error: BaseException) -> str:
     """Describe an exception with the innermost line of plugin code that it passed through."""
-    frames = [
-        each for each in traceback.extract_tb(error.__traceback__) if _is_plugin(each.filename)
+    # Code sent to another process loses its file name, but its module's globals keep it.
+    lines = [
+        (str(frame.f_globals.get("__file__")), line)
+        for frame, line in traceback.walk_tb(error.__traceback__)
     ]
-    where = f" ({frames[-1].filename}, line {frames[-1].lineno})" if frames else ""
+    own = [f" ({file}, line {line})" for file, line in lines if _is_plugin(file)]
+    where = own[-1] if own else ""
     return f"{type(error).__name__}: {error}{where}"
 
 

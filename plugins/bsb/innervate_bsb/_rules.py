@@ -78,7 +78,9 @@ def _hemitype(rule: Section, key: str, model: Section, unused: Unused) -> Sectio
             del entry["compartments"]
             unused.add("compartments of cells without morphologies")
         for old, new in _PER_TYPE.items():
-            if old in entry:
+            if entry.get(old) is None:
+                entry.pop(old, None)
+            else:
                 side.put(new, side.get(new, Section(entry.place)), entry.place_of(old))
                 entry.move(old, name, into=side[new])
         for other in list(entry):

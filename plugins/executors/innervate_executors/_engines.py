@@ -96,6 +96,7 @@ class Mpi(Engine):
             futures.MPICommExecutor() if ranks > 1 else futures.MPIPoolExecutor(workers, main=False)
         )
         with pool as executor:
-            if executor is None:
-                raise SystemExit(0)  # A worker rank, whose jobs are done.
-            yield executor, ranks - 1 or workers
+            if executor is not None:
+                yield executor, ranks - 1 or workers
+                return
+        raise SystemExit(0)  # A worker rank, whose jobs are done.

@@ -45,9 +45,19 @@ def histogram(
         f'<svg viewBox="0 0 {_WIDTH} {_HEIGHT + 16}" role="img" aria-label="{escape(title)}">{bars}'
         f'<line x2="{_WIDTH}" y1="{_HEIGHT}" y2="{_HEIGHT}"/>'
         f'<text y="9">peak {number(counts.max())} {unit}</text>'
-        f'<text y="{_HEIGHT + 13}">{number(edges[0] + inset)}</text>'
-        f'<text x="{_WIDTH}" y="{_HEIGHT + 13}" text-anchor="end">'
-        f"{number(edges[-1] - inset)}</text></svg></figure>"
+        f"{_ticks(edges, inset)}</svg></figure>"
+    )
+
+
+def _ticks(edges: NDArray[Any], inset: float) -> str:
+    """Label each bar if there are few and each is one value; otherwise the two ends."""
+    bins = len(edges) - 1
+    ticks = [(0.0, "start", edges[0] + inset), (_WIDTH, "end", edges[-1] - inset)]
+    if inset and bins <= 10:
+        ticks = [((k + 0.5) * _WIDTH / bins, "middle", edges[k] + inset) for k in range(bins)]
+    return "".join(
+        f'<text x="{x:.1f}" y="{_HEIGHT + 13}" text-anchor="{anchor}">{number(value)}</text>'
+        for x, anchor, value in ticks
     )
 
 

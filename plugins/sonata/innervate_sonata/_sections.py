@@ -44,7 +44,8 @@ class Sections:
         self.attributes: dict[str, NDArray[Any]] = {
             k: np.zeros(len(shape), t) for k, (t, _) in SITE_ATTRIBUTES.items()
         }
-        self._add_neurites(self._add_soma())
+        self._add_soma()
+        self._add_neurites()
 
     def write(self, path: Path) -> None:
         path.write_text("".join(self._lines))
@@ -53,8 +54,8 @@ class Sections:
         parent = self._parents[row]
         return bool(parent >= 0 and (self._points[row] == self._points[parent]).all())
 
-    def _add_soma(self) -> dict[int, int]:
-        """Write the soma as one chain. Return the SWC id of each of its points."""
+    def _add_soma(self) -> None:
+        """Write the soma as one chain."""
         soma = np.flatnonzero(self._types == _SOMA).tolist()
         copies = [
             r for r in soma if self._repeats_parent(r) and self._types[self._parents[r]] == _SOMA
@@ -62,32 +63,27 @@ class Sections:
         chain = [row for row in soma if row not in copies]
         if not chain:
             self._lines.append(f"1 {_SOMA} 0 0 0 {self._shape.radii[0]:.9g} -1\n")
-            return {}
+            return
         self._add_section(0, _SOMA, chain, 0, -1)
-        ids = {row: index + 1 for index, row in enumerate(chain)}
         for row in copies:
-            ids[row] = ids[self._parents[row]]
             for values in self.attributes.values():
                 values[row] = values[self._parents[row]]
-        return ids
 
-    def _add_neurites(self, soma_ids: dict[int, int]) -> None:
+    def _add_neurites(self) -> None:
         children: list[list[int]] = [[] for _ in self._types]
         roots: list[int] = []
         for row in np.flatnonzero(self._types != _SOMA).tolist():
             parent = self._parents[row]
             continues = parent >= 0 and self._types[parent] == self._types[row]
             (children[parent] if continues else roots).append(row)
-        if any(self._parents[row] >= 0 and self._parents[row] not in soma_ids for row in roots):
+        if any(self._parents[row] >= 0 and self._types[self._parents[row]] != _SOMA for row in roots):
             note(
                 f"SONATA allows one type per neurite, so where '{self._shape.name}' changes type "
                 "the new part is attached to the soma. Its points stay where they are."
             )
         roots.sort(key=lambda row: self._types[row])
-        pending, section = (
-            [(row, soma_ids.get(self._parents[row], 1)) for row in reversed(roots)],
-            0,
-        )
+        # MorphIO numbers neurites by the soma point that they hang on, so all hang on the first.
+        pending, section = [(row, 1) for row in reversed(roots)], 0
         while pending:
             first, parent_id = pending.pop()
             rows = [first]

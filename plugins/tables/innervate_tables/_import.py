@@ -130,8 +130,8 @@ class _CsvRule(_CsvSource, ConnectionStrategy):
         if (wrong := stop - first != 1).any():
             row, names = wrong.argmax(), " or ".join(cells.name for cells in whole)
             raise ConfigurationError(
-                f"{self.source}, line {self._lines[row]}: {(stop - first)[row]} cells of {names} have "
-                f"the {self.mapping_key or 'id'} {wanted[row]}. It must name exactly one."
+                f"{self.source}, line {self._lines[row]}: {(stop - first)[row]} cells of "
+                f"{names} have the {self.mapping_key or 'id'} {wanted[row]}. It must name exactly one."
             )
         return np.asarray(pooled[order[first]])
 

@@ -141,7 +141,7 @@ def plot_fiber_morphology(
     """Draw a morphology, or (n, 2, 3) pieces, in a Plotly figure and return the figure."""
     graphs = import_extra("plotly.graph_objects", "plot")
     if isinstance(pieces, Morphology):
-        pieces = pieces.points[pieces.segments()[:, None] + [0, 1]]
+        pieces = np.stack([pieces.points[pieces.segments() + end] for end in (0, 1)], axis=1)
     x, y, z = (
         np.concatenate([pieces, np.full((len(pieces), 1, 3), np.nan)], axis=1).reshape(-1, 3).T
     )

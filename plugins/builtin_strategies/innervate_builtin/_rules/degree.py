@@ -6,7 +6,7 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from innervate import ConfigurationError, ConnectivityError, config, types
+from innervate import ConfigurationError, ConnectivityError, Hemitype, config, types
 from innervate.connectivity import Decay, Extent, Selection
 from innervate.distributions import Distribution
 from innervate.model import Model
@@ -43,9 +43,14 @@ class _DegreeRule(SpatialRule):
         if self._limit == math.inf and self.axes != "xyz":
             raise ConfigurationError("has no effect without radius or decay.", "axes")
         sides = self.presynaptic, self.postsynaptic
-        other, own = (model.extent_of(*side.cell_types) for side in sides[:: self._direction])
-        if own.count and self.degrees.name is None:
-            self._check_enough(self.degrees.counts([0.5]), np.array([other.count]))
+        other, own = sides[:: self._direction]
+        if model.extent_of(*own.cell_types).count and self.degrees.name is None:
+            # Labels can only leave fewer cells; `prepare` checks again once they are known.
+            whole = type(own) is Hemitype and not (own.labels or own.with_label)
+            shared = model.extent_of(*set(own.cell_types) & set(other.cell_types)).count
+            itself = whole and shared > 0 and not self.allow_self
+            most = model.extent_of(*other.cell_types).count - itself
+            self._check_enough(self.degrees.counts([0.5]), np.array([most]))
 
     @property
     def _direction(self) -> int:

@@ -1,0 +1,124 @@
+"""Connection probability against distance, for each formula."""
+
+import numpy as np
+import pytest
+
+import innervate
+from support import assert_follows, build, digests, distances, matrix, model, offsets, rows, rule
+
+MIXED = {"polarity": {"excitatory_fraction": 0.6}}
+FORMULAS = {
+    "step": lambda u, d: np.ones_like(u),
+    "linear": lambda u, d: 1 - u / d,
+    "gaussian": lambda u, d: np.exp(-2 * u**2 / d**2),
+    "exponential": lambda u, d: np.exp(-5 * u / d),
+}
+
+
+def connected(strategy, types=None, size=200, **options):
+    return build(model({"a": 900, "b": 700}, {"r": rule(strategy, **options)}, size, types))
+
+
+@pytest.mark.parametrize("function", FORMULAS)
+@pytest.mark.parametrize(("peak", "most"), [(0, 1), (70, 0.4)])
+def test_distance_based_follows_its_decay(function, peak, most):
+    decay = {"function": function, "dispersion": 45, "peak": peak}
+    network = connected("DistanceBased", decay=decay, max_probability=most)
+    u = np.abs(distances(network) - peak)
+    assert_follows(
+        matrix(network), most * FORMULAS[function](u, 45) * (u <= 45), distances(network)
+    )
+
+
+@pytest.mark.parametrize(
+    ("axes", "periodic"), [("xy", False), ("z", False), ("xyz", True), ("xz", "x"), ("xy", True)]
+)
+@pytest.mark.parametrize("dispersion", [30, 130])
+def test_distance_can_be_in_a_plane_and_wrap_round(axes, periodic, dispersion):
+    options = {"decay": {"function": "linear", "dispersion": dispersion}, "delay": {"velocity": 1}}
+    network = connected("DistanceBased", axes=axes, periodic=periodic, **options)
+    wrapped, gaps = axes if periodic is True else periodic or "", np.abs(offsets(network))
+    gaps = np.where([axis in wrapped for axis in "xyz"], np.minimum(gaps, 200 - gaps), gaps)
+    apart = np.linalg.norm(gaps[..., ["xyz".index(axis) for axis in axes]], axis=2)
+    assert_follows(matrix(network), np.maximum(1 - apart / dispersion, 0), apart)
+    found = rows(network)
+    assert np.allclose(
+        found.properties["delay"], np.linalg.norm(gaps[found.pre, found.post], axis=1)
+    )
+
+
+def test_wrapping_at_less_than_the_tissue_is_an_error():
+    with pytest.raises(innervate.ConfigurationError, match=r"wraps at network\.z = 50"):
+        innervate.check(
+            model({"a": 1, "b": 1}, {"r": rule("DistanceBased", periodic=True)}, network={"z": 50})
+        )
+
+
+@pytest.mark.parametrize("polarised", ["ab", "a", ""])
+def test_radial_gaussian_follows_its_formula_by_polarity(polarised):
+    network = connected("RadialGaussian", dict.fromkeys(polarised, MIXED), **{"lambda": 40})
+    pre, post = np.meshgrid(
+        *(network.get_placement_set(t).load_polarity() for t in "ab"), indexing="ij"
+    )
+    constants = {(1, 1): 0.2, (1, -1): 0.3, (-1, 1): 0.4, (-1, -1): 0.1}
+    for kind in set(zip(pre.ravel(), post.ravel(), strict=True)):
+        these = (pre == kind[0]) & (post == kind[1])
+        apart = distances(network)[these]
+        assert_follows(
+            matrix(network)[these], constants.get(kind, 0.25) * np.exp(-((apart / 40) ** 2)), apart
+        )
+
+
+def test_radial_gaussian_has_no_cut_off():
+    cells = {"a": np.zeros((3000, 3)), "b": np.tile([330, 0, 0], (10_000, 1))}
+    network = build(model(cells, {"r": rule("RadialGaussian", no_polarity=1, **{"lambda": 100})}))
+    expected = 3e7 * np.exp(-(3.3**2))
+    assert abs(len(rows(network)) - expected) < 4.5 * np.sqrt(expected)
+
+
+@pytest.mark.parametrize("types", [None, {"a": MIXED}])
+def test_radial_probabilistic_draws_each_sign_independently(types):
+    network = connected("RadialProbabilistic", types, 300, inhibitory_probability=0.3)
+    polarity, apart = network.get_placement_set("a").load_polarity()[:, None], distances(network)
+    signed = network.get_connectivity_set("r").to_sparse("weight").toarray()
+    positive, negative = (matrix(network) + signed) / 2, (matrix(network) - signed) / 2
+    assert_follows(positive, 0.8 * (apart <= 100) * (polarity >= 0), apart)
+    assert_follows(negative, 0.3 * (apart <= 80) * (polarity <= 0), apart)
+    if types is None:
+        assert_follows(positive * negative, 0.24 * (apart <= 80))
+
+
+def test_no_rule_depends_on_workers_or_chunk_size():
+    decay = {"function": "exponential", "dispersion": 60}
+    options = {
+        "AllToAll": {"affinity": 0.1},
+        "Sparse": {},
+        "FixedIndegree": {"indegree": {"distribution": "poisson", "mu": 5}, "decay": decay},
+        "FixedOutdegree": {"outdegree": 9},
+        "FixedDegree": {"radius": 30, "direction": "out"},
+        "DistanceBased": {"periodic": True},
+        "RadialGaussian": {"lambda": 30},
+        "RadialProbabilistic": {},
+        "TouchingConvergenceDivergence": {"convergence": 3, "radius": 25},
+    }
+    rules = {name: rule(name, "a b", "a b", **own) for name, own in options.items()}
+    runs = [
+        digests(
+            build(
+                model({"a": 400, "b": 200}, rules, 150, {"b": MIXED}, network={"chunk_size": size}),
+                1,
+                workers,
+            )
+        )
+        for size, workers in ((None, 1), (None, 2), (60, 2), (1000, 1))
+    ]
+    assert all(run == runs[0] for run in runs)
+
+
+def test_the_bundled_balanced_network_is_80_percent_excitatory_with_delays():
+    sets = build("balanced-network").get_connectivity_sets()
+    weights, delays = (
+        np.concatenate([each.load_property(name) for each in sets]) for name in ("weight", "delay")
+    )
+    assert (weights > 0).mean() == pytest.approx(0.8, abs=0.005)
+    assert 0.5 <= delays.min() < delays.max() <= 0.5 + np.hypot(250, 100) / 300
