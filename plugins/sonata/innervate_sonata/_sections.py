@@ -76,7 +76,9 @@ class Sections:
             parent = self._parents[row]
             continues = parent >= 0 and self._types[parent] == self._types[row]
             (children[parent] if continues else roots).append(row)
-        if any(self._parents[row] >= 0 and self._types[self._parents[row]] != _SOMA for row in roots):
+        if any(
+            self._parents[row] >= 0 and self._types[self._parents[row]] != _SOMA for row in roots
+        ):
             note(
                 f"SONATA allows one type per neurite, so where '{self._shape.name}' changes type "
                 "the new part is attached to the soma. Its points stay where they are."

@@ -1,0 +1,94 @@
+"""Time whole processes, ours and the peers'. docs/performance.md says how to set the peers up."""
+
+import json
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import chdir, contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+HERE = Path(__file__).resolve().parent
+INNERVATE = str(Path(sys.executable).with_name("innervate"))
+CASALI = "bsb3/casali_2019.json"
+DE_SCHEPPER = "cerebellar-models/configurations/mouse/mouse_cerebellar_cortex.yaml"
+
+
+class Run(NamedTuple):
+    seconds: float
+    megabytes: float
+    output: str
+
+    def __str__(self):
+        return f"{self.seconds:.2f} s, {self.megabytes:.0f} MB"
+
+
+def reference(name):
+    return Path(os.environ["INNERVATE_REFERENCE"]) / name
+
+
+def peer(name, program="python"):
+    """Return a program in the peer's own virtual environment."""
+    return Path(os.environ["INNERVATE_PEERS"]) / name / "bin" / program
+
+
+def run(*arguments, **environment):
+    """Run a process to its end, and return its wall time, peak memory and standard output."""
+    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
+        start = time.perf_counter()
+        process = subprocess.Popen(
+            list(map(str, arguments)), stdout=output, stderr=errors, env=os.environ | environment
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+        for file in (output, errors):
+            file.seek(0)
+        if status:
+            sys.exit(f"{arguments} failed:\n{errors.read()[-3000:]}")
+        return Run(seconds, usage.ru_maxrss / 1024, output.read())
+
+
+def median(*arguments, repeats=7):
+    """Return the median of some runs, after one that fills the caches."""
+    runs = sorted([run(*arguments) for _ in range(repeats + 1)][1:])
+    return runs[len(runs) // 2]._replace(megabytes=max(each.megabytes for each in runs))
+
+
+def build(model, *flags, repeats=7):
+    return median(
+        INNERVATE, "build", model, "-o", "ours.h5", "--fresh", "--seed", 1, *flags, repeats=repeats
+    )
+
+
+def built():
+    """Return the summary of the last network that `build` made."""
+    return json.loads(run(INNERVATE, "info", "ours.h5", "--json").output)
+
+
+def synapses():
+    return sum(each["synapses"] for each in built()["connectivity"].values())
+
+
+def ask(name, script, *arguments):
+    """Run a script from `peers`, whose last line of output is JSON."""
+    result = run(peer(name), HERE / "peers" / script, *arguments)
+    return json.loads(result.output.splitlines()[-1])
+
+
+def in_process(work, repeats=5):
+    """Return the median time of a call, after one that fills the caches."""
+    times = []
+    for _ in range(repeats + 1):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return statistics.median(times[1:])
+
+
+@contextmanager
+def scratch():
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        yield
