@@ -134,7 +134,7 @@ class ConnectionStrategy(config.Component, abc.ABC):
         """Return the rules or sets to wait for, besides those that the options name."""
         return ()
 
-    def tags(self, pre: str, post: str) -> Sequence[str]:
+    def output_tags(self, pre: str, post: str) -> Sequence[str]:
         """Return the strategy's own names for its sets between two types, if it has any."""
         return ()
 
@@ -142,7 +142,9 @@ class ConnectionStrategy(config.Component, abc.ABC):
         """Return the number of synapses to expect, which sizes jobs and feeds `check`."""
         return None
 
-    def distance(self, pre: NDArray[np.float64], post: NDArray[np.float64]) -> NDArray[np.float64]:
+    def soma_distances(
+        self, pre: NDArray[np.float64], post: NDArray[np.float64]
+    ) -> NDArray[np.float64]:
         """Return the soma distances that `weight` and `delay` are functions of."""
         return np.asarray(np.sqrt(((pre - post) ** 2).sum(axis=1)))
 

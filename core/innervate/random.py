@@ -32,7 +32,7 @@ class Random:
         """Return 64 random bits for each combination of `keys`, which broadcast."""
         state = np.full(1, self.key % 2**64, np.uint64)
         for key in keys:
-            # The finaliser of SplitMix64 (Steele, Lea and Flood 2014).
+            # The finaliser of SplitMix64.
             state = state + (np.atleast_1d(key).astype(np.uint64) + np.uint64(1)) * _GOLDEN
             state ^= state >> np.uint64(30)
             state *= np.uint64(0xBF58476D1CE4E5B9)

@@ -9,6 +9,7 @@ import numpy as np
 
 from innervate import config
 from innervate._build.api import build
+from innervate._build.jobs import reach_of
 from innervate._model.load import load
 from innervate.connectivity import ConnectionStrategy
 from innervate.exceptions import InnervateError
@@ -81,8 +82,7 @@ def check_strategy(
                 _digests(_build(with_rule(strategy), workers)) == _digests(network),
                 "the same seed gave another result. Draw only from self.rng or self.random.",
             )
-        if (reach := checked.reach()) is not None:
-            limits = np.broadcast_to(np.asarray(reach, np.float64), 3)
+        if (limits := reach_of(checked)) is not None:
             unbounded = type(type(checked).__name__, (type(checked),), {"reach": lambda self: None})
             for size in {_SIZE, 3 * limits[np.isfinite(limits)].max(initial=_SIZE / 3)}:
                 _check_reach(_build(with_rule(unbounded, size), workers=1), limits)
@@ -139,7 +139,7 @@ def _check_reach(network: Network, reach: Any) -> None:
         )
         apart = np.abs(pre[rows.pre] - post[rows.post]).max(axis=0, initial=0)
         _require(
-            (apart <= reach * (1 + 1e-9)).all(),
-            f"it declares a reach of {reach}, but offered every cell it connects somata up to "
-            f"{apart.round(1)} um apart. Jobs would miss those pairs.",
+            (apart <= reach).all(),
+            f"it declares a reach of {reach.round(1)}, but offered every cell it connects "
+            f"somata up to {apart.round(1)} um apart. Jobs would miss those pairs.",
         )

@@ -12,6 +12,7 @@ from harness import (
     build,
     built,
     in_process,
+    ratios,
     reference,
     run,
     scratch,
@@ -48,12 +49,11 @@ def circuit():
     thin = ask("bsb8", "bsb_steps.py", saved(model, "thin.json"), *model["connectivity"])["seconds"]
     ours = build("thin.json", "--workers", 1)
     print("bsb by rule, thinned:", {name: round(seconds, 1) for name, seconds in thin.items()})
-    print(
-        f"thinned: bsb {sum(thin.values()):.0f} s; ours {ours}: {sum(thin.values()) / ours.seconds:.0f} times as long"
-    )
+    print(f"thinned: bsb {sum(thin.values()):.0f} s; ours {ours}", ratios(sum(thin.values()), ours))
     growth = min(full[FULL_SIZE_RULE] / thin[FULL_SIZE_RULE], THINNING)
     print(
-        f"{FULL_SIZE_RULE} at full size: bsb {full[FULL_SIZE_RULE]:.0f} s, {growth:.1f} times its thinned time"
+        f"{FULL_SIZE_RULE} at full size: bsb {full[FULL_SIZE_RULE]:.0f} s",
+        f"({growth:.1f} times its thinned time)",
     )
     # Only the intersections from granule cells are scaled up, which understates the total.
     grows = [
@@ -62,9 +62,7 @@ def circuit():
         if rule["presynaptic"]["cell_types"] == ["granule_cell"]
     ]
     total = sum(seconds * (growth if name in grows else 1) for name, seconds in thin.items())
-    print(
-        f"bsb, extrapolated: {total:.0f} s: {total / one.seconds:.0f} and {total / two.seconds:.0f} times as long"
-    )
+    print(f"bsb, extrapolated: {total:.0f} s", ratios(total, one, two))
 
 
 def segments():
@@ -84,14 +82,18 @@ def segments():
     )
     seconds, count = theirs["seconds"][name], built()["connectivity"][name]["synapses"]
     print(
-        f"segments: bsb's rule {seconds:.1f} s, {theirs['synapses'][name]:,} contacts; ours {count:,}"
+        f"segments: bsb's rule {seconds:.1f} s,",
+        f"{theirs['synapses'][name]:,} contacts; ours {count:,}",
     )
     print(
-        f"  our build call {call:.2f} s ({seconds / call:.0f} times), our process {process} ({seconds / process.seconds:.0f} times)"
+        f"  our build call {call:.2f} s ({seconds / call:.0f} times),",
+        f"our process {process}",
+        ratios(seconds, process),
     )
 
 
 with scratch():
-    for part in (segments, circuit):
+    # A child starts with this process's peak memory, so builds made in here come last.
+    for part in (circuit, segments):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()

@@ -63,6 +63,10 @@ def build(model, *flags, repeats=7):
     )
 
 
+def ratios(seconds, *ours):
+    return "(" + " and ".join(f"{seconds / each.seconds:,.0f}" for each in ours) + " times as long)"
+
+
 def built():
     """Return the summary of the last network that `build` made."""
     return json.loads(run(INNERVATE, "info", "ours.h5", "--json").output)

@@ -67,7 +67,8 @@ def write(data):
 def compare(seconds, peers):
     for name, answer in peers.items():
         print(
-            f"  {name}: {answer['seconds']:.2f} s, {answer['synapses']:,} synapses, {answer['seconds'] / seconds:.1f} times as long"
+            f"  {name}: {answer['seconds']:.2f} s, {answer['synapses']:,} synapses,",
+            f"{answer['seconds'] / seconds:.1f} times as long",
         )
 
 
@@ -80,7 +81,8 @@ def connect(workload, count, rule):
     data = Path("ours.h5").read_bytes()
     floor = in_process(partial(write, data))
     print(
-        f"{workload}: {seconds:.2f} s, {synapses:,} synapses, {len(data) / synapses:.1f} bytes each; writing alone {floor:.3f} s"
+        f"{workload}: {seconds:.2f} s, {synapses:,} synapses,",
+        f"{len(data) / synapses:.1f} bytes each; writing alone {floor:.3f} s",
     )
     if WITH_PEERS and workload != "million":
         peers = {
@@ -104,7 +106,8 @@ def fuse(fan_in):
     tracemalloc.start()
     rows = len(ours(source).get_connectivity_set("ac"))
     print(
-        f"fusing {rows:,} rows: {seconds:.2f} s, {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB allocated at most"
+        f"fusing {rows:,} rows: {seconds:.2f} s,",
+        f"{tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB allocated at most",
     )
     tracemalloc.stop()
     if WITH_PEERS and fan_in == 50:

@@ -18,6 +18,7 @@ with scratch():
         )
         print(f"  ten times the area: {synapses():,} synapses. One worker: {one}. Two: {two}")
         print(
-            f"  time per synapse x {two.seconds / synapses() / per_synapse:.2f}; two workers x {one.seconds / two.seconds:.2f}"
+            f"  time per synapse x {two.seconds / synapses() / per_synapse:.2f};",
+            f"two workers x {one.seconds / two.seconds:.2f}",
         )
         print("  info:", median(INNERVATE, "info", "ours.h5"))

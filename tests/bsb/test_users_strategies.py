@@ -45,12 +45,16 @@ class Shell(ConnectionStrategy):
     defaults = {"min": 0.0, "distance": "euclidean"}
     required = ["min", "max"]
 
+    def __init__(self):
+        super().__init__()
+        self.started = True
+
     def validate(self):
         if self.min > self.max:
             raise ConfigurationError("the shell is inside out")
 
     def connect(self):
-        assert self.distance == "EUCLIDEAN"
+        assert self.started and self.distance == "EUCLIDEAN"
         for source_type in self.from_cell_types:
             for target_type in self.to_cell_types:
                 sources = self.scaffold.get_placement_set(source_type)
@@ -128,3 +132,18 @@ def test_bsb3_identifiers_count_through_all_types():
         "i, j =", "assert list(targets.identifiers) == list(range(67, 117)); i, j ="
     )
     assert matrix(build(shell(checked, max=1000, weight=2))).all()
+
+
+def test_options_may_be_named_like_the_cores_and_bsbs_own_methods_get_a_note():
+    extra = """
+    reach = config.attr(type=float, default=1)
+    weight = config.attr(type=float, default=3)
+
+    def get_region_of_interest(self, chunk):
+        return [chunk]
+"""
+    network = build(shell(V4 + extra, max=1000))
+    assert (network.get_connectivity_set("r").to_sparse("weight").toarray() == 3).all()
+    assert "get_region_of_interest is not called" in network.notes[0]
+    pre, post = next(iter(network.get_connectivity_set("r").load_connections().as_globals()))
+    assert (pre.tolist(), post.tolist()) == ([0, -1, -1], [0, -1, -1])

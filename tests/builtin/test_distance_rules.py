@@ -122,3 +122,16 @@ def test_the_bundled_balanced_network_is_80_percent_excitatory_with_delays():
     )
     assert (weights > 0).mean() == pytest.approx(0.8, abs=0.005)
     assert 0.5 <= delays.min() < delays.max() <= 0.5 + np.hypot(250, 100) / 300
+
+
+def test_radial_gaussian_goes_by_a_polarity_that_a_step_has_set():
+    class Sign(innervate.AfterPlacementHook):
+        def postprocess(self):
+            for name, sign in (("a", -2.0), ("b", 1.0)):
+                cells = self.scaffold.get_placement_set(name)
+                cells.set_property("polarity", np.full(len(cells), sign))
+
+    rules, steps = {"r": rule("RadialGaussian", ie=0.9)}, {"sign": {"strategy": Sign}}
+    network = build(model({"a": 100, "b": 100}, rules, after_placement=steps))
+    assert_follows(matrix(network), 0.9 * np.exp(-((distances(network) / 200) ** 2)))
+    assert set(rows(network).properties["weight"]) == {-1}

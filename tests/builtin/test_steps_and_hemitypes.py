@@ -1,6 +1,7 @@
 """Labels, kinds of hemitype, and the steps after connectivity."""
 
 from collections import Counter
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -93,7 +94,7 @@ def graph(edges, step, seed=1, count=6, **options):
         network,
         {k: v for k, v in made.items() if k not in rules},
         lambda path: np.linalg.multi_dot(
-            [np.eye(count), *(made[f"{x}_to_{y}"] for x, y in zip(path, path[1:], strict=False))]
+            [np.eye(count), *(made[f"{x}_to_{y}"] for x, y in pairwise(path))]
         ),
     )
 

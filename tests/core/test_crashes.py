@@ -38,7 +38,11 @@ for line in sys.stdin:
             sys.addaudithook(lambda event, args: "n.h5" in str(args[:1]) and tick())
         else:
             fetch = file._FirstError.__getattr__
-            file._FirstError.__getattr__ = lambda self, name: (name == "write" and tick(), fetch(self, name))[1]
+            def counted(self, name):
+                if name == "write":
+                    tick()
+                return fetch(self, name)
+            file._FirstError.__getattr__ = counted
         innervate.build("new.json", "n.h5", seed=1, workers=1)
         os._exit(0)
     print(os.waitstatus_to_exitcode(os.wait()[1]), flush=True)

@@ -86,7 +86,8 @@ def test_imports_merge_deeply_and_local_keys_win():
     Path("base/m.yaml").write_text(YAML)
     Path("top.yaml").write_text(
         "$import: {ref: 'base/m.yaml#/', values: [partitions, cell_types, placement]}\n"
-        "partitions:\n  layer: {origin: [0, 0, 5]}\n  copy: {$ref: '#/partitions/layer', thickness: 7}\n"
+        "partitions:\n  layer: {origin: [0, 0, 5]}\n"
+        "  copy: {$ref: '#/partitions/layer', thickness: 7}\n"
     )
     loaded = load("top.yaml").native()
     assert loaded["partitions"] == {

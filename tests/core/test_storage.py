@@ -3,6 +3,7 @@
 import json
 import shutil
 import tracemalloc
+from itertools import pairwise
 from pathlib import Path
 
 import h5py
@@ -92,9 +93,7 @@ def test_blocks_cover_the_set_and_keep_a_cells_inputs_together(large):
     blocks = list(large.iter_blocks(100_000))
     assert len(blocks) > 5
     assert np.array_equal(np.concatenate([b.pre for b in blocks]), large.load_connections().pre)
-    assert all(
-        first.post[-1] < second.post[0] for first, second in zip(blocks, blocks[1:], strict=False)
-    )
+    assert all(first.post[-1] < second.post[0] for first, second in pairwise(blocks))
 
 
 @pytest.mark.parametrize(("cells", "indegree"), [(2000, 100), (100_000, 3)])
@@ -191,9 +190,7 @@ def test_a_link_to_another_file_is_not_followed(file):
 
 
 def test_opening_a_file_needs_no_plugin_and_imports_nothing_it_names():
-    Path("mine.py").write_text(
-        "from pathlib import Path\nfrom innervate_builtin import AllToAll as Rule\nPath('ran').touch()\n"
-    )
+    Path("mine.py").write_text("from innervate_builtin import AllToAll as Rule\nopen('ran', 'w')")
     network = innervate.build(model({"a": 2, "b": 2}, {"r": rule("mine.Rule")}), "n.h5", seed=7)
     Path("ran").unlink()
     info = json.loads(cli("info", "n.h5", "--json", env={"INNERVATE_BLOCK_PLUGINS": "*"}).stdout)

@@ -55,8 +55,8 @@ def test_the_figures_and_notes_are_the_networks(browser):
     network = build(model({"a": 40, "b": 30}, {"r": rule("FixedIndegree", indegree=3, radius=20)}))
     text, found = opened(browser, network).locator("body").inner_text(), matrix(network)
     assert (
-        f"{(found.sum(axis=1) == 0).sum()} of 40 a send none, {(found.sum(axis=0) == 0).sum()} of 30 b receive none"
-        in text
+        f"{(found.sum(axis=1) == 0).sum()} of 40 a send none, "
+        f"{(found.sum(axis=0) == 0).sum()} of 30 b receive none" in text
     )
     assert f"{found.sum(axis=0).mean():.3g} ± {found.sum(axis=0).std():.3g}" in text
     assert network.notes[0] in text

@@ -77,7 +77,7 @@ class _Filler:
         @cache
         def distances() -> Floats:
             ends = self._positions(0).take(block.pre, 0), self._positions(1).take(block.post, 0)
-            return self._rule.distance(*ends)
+            return self._rule.soma_distances(*ends)
 
         def column(name: str) -> NDArray[Any]:
             draws = Draws(len(block), lambda: self._random.child(name).uniform(keys()), distances)

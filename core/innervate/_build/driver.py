@@ -6,6 +6,7 @@ trace is found in the previous network or among the steps of a build that did no
 
 from __future__ import annotations
 
+import json
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -57,7 +58,7 @@ class History:
                     if record := previous.get(key):
                         self._records[record.digest] = record
         for trace, records in workspace.saved_steps():
-            self.seed = trace["seed"]
+            self.seed = self.seed if previous else trace["seed"]
             self.traces.append(trace)
             self._records |= {record.digest: record for record in records}
 
@@ -152,9 +153,10 @@ class Driver:
 
 def _given_records(model: Model) -> dict[str, Record]:
     """Return the records that the model holds outright."""
-    types = {
-        key_of("types", name): Record.of({"spatial": attrs.asdict(cast(Any, each.spatial)), "entity": each.entity})
-        for name, each in model.cell_types.items()
-    }
+    types = {}
+    for name, each in model.cell_types.items():
+        # `geometry` may hold anything that a dict or TOML can, such as a date.
+        spatial = json.loads(json.dumps(attrs.asdict(cast(Any, each.spatial)), default=str))
+        types[key_of("types", name)] = Record.of({"spatial": spatial, "entity": each.entity})
     shapes = model.morphologies.items()
     return types | {key_of("morphologies", name): morphology_record(each) for name, each in shapes}

@@ -104,7 +104,7 @@ def cut(whole: Job, chunk_size: float | list[float] | None) -> tuple[int, Iterat
         return 1, iter([whole])
     if not len(own) or not len(other):
         return 0, iter([])
-    reach = _reach(rule)
+    reach = reach_of(rule)
     size = math.ceil(len(own) / _job_count(whole, own, reach, chunk_size))
     runs = [
         (cells, offset, np.arange(start, min(start + size, len(cells))))
@@ -118,13 +118,17 @@ def cut(whole: Job, chunk_size: float | list[float] | None) -> tuple[int, Iterat
             block = Selection([cells.subset(ids)], offset + ids)
             near = finder.near(block) if finder else other
             pre, post = (near, block) if by_post else (block, near)
-            yield Job(rule, pre, post, whole.source, whole.seed.child(index))
+            if len(near):
+                yield Job(rule, pre, post, whole.source, whole.seed.child(index))
 
     return len(runs), jobs()
 
 
-def _reach(rule: ConnectionStrategy) -> NDArray[np.float64] | None:
-    if (declared := rule.reach()) is None:
+def reach_of(rule: ConnectionStrategy) -> NDArray[np.float64] | None:
+    """Return the declared reach on each axis, with a margin for rounding."""
+    # Asking the class lets a strategy have an option that happens to be called `reach`.
+    method: Any = type(rule).reach
+    if (declared := method(rule) if callable(method) else rule.reach) is None:
         return None
     reach = np.asarray(declared, np.float64)
     if reach.shape not in ((), (3,)) or not (reach >= 0).all():

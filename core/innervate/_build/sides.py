@@ -46,7 +46,8 @@ def passes(
 ) -> list[Pass]:
     sides = []
     for key in ("presynaptic", "postsynaptic"):
-        side = attach(getattr(rule, key), scaffold=network, random=random.child(key))
+        own = random.child(key)
+        side = attach(getattr(rule, key), scaffold=network, random=own, rng=own.generator())
         kind = "" if type(side) is Hemitype else f" ({registry.title(type(side))})"
         with blaming(f"{key}{kind}", ConnectivityError):
             sides.append(_by_label(side, network))

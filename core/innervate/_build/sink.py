@@ -82,10 +82,8 @@ def by_type(
             part, own = some.take(inner), i[inner]
             _check_sites(sources, own, part.pre_sites)
             _check_sites(targets, j, part.post_sites)
-            ids = (sources.load_ids(own), targets.load_ids(j))
-            # Copied, because the caller is free to fill its arrays again.
-            pre_ids, post_ids = (each.astype(np.int32) for each in ids)
-            yield sources.name, targets.name, Synapses.from_columns(pre_ids, post_ids, part.columns)
+            ids = sources.load_ids(own), targets.load_ids(j)
+            yield sources.name, targets.name, Synapses.from_columns(*ids, part.columns)
 
 
 def _split(locations: ArrayLike, side: Selection) -> tuple[Ids, Ids | None]:

@@ -47,7 +47,7 @@ def app() -> None:
 @click.argument("model")
 @click.option("-o", "--output", type=_PATH, help="The network file.")
 @click.option("--seed", type=int, help="Overrides the model's seed.")
-@click.option("--workers", type=int, help="By default, one per core.")
+@click.option("--workers", type=int, help="By default, one per core. A cluster brings its own.")
 @_set
 @click.option("--executor", metavar="NAME", help="threads (the default), processes, dask or mpi.")
 @click.option("--scheduler", metavar="ADDRESS", help="A running Dask scheduler.")

@@ -128,10 +128,13 @@ class PlacementSet:
         return self.load_ids().astype(np.uint64) + np.uint64(Random(0).child(self.name).key)
 
     def load_ids(self, cells: Ids | None = None) -> Ids:
-        """Return the ids within the whole type of `cells`, by default of all in the view."""
+        """Return, in a new array, the whole type's ids for `cells` or for all in the view."""
         if cells is None:
             return np.arange(len(self), dtype=np.int32) if self._ids is None else self._ids.copy()
-        return cells if self._ids is None else self._ids[cells]
+        ids = self._ids
+        if ids is None or (len(ids) and ids[-1] - ids[0] == len(ids) - 1):
+            return np.add(cells, 0 if ids is None else ids[0], dtype=np.int32)
+        return ids.take(cells)
 
     def load_positions(self) -> NDArray[np.float64]:
         """Return the (n, 3) soma positions in micrometres."""
@@ -234,7 +237,8 @@ class PlacementSet:
     def load_polarity(self) -> NDArray[np.int8]:
         """Return +1 for each excitatory cell, -1 for each inhibitory one, 0 for neither."""
         record = self._source.get(key_of("properties", self.name, "polarity"))
-        return self._in_view(record.load("values")).copy() if record else np.zeros(len(self), "i1")
+        values = self._in_view(record.load("values")) if record else np.zeros(len(self))
+        return (values > 0).astype(np.int8) - (values < 0)
 
     def set_property(self, name: str, values: ArrayLike) -> None:
         """Store a number or vector per cell; cells outside the view keep theirs, or get NaN."""

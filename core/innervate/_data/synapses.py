@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import attrs
@@ -73,7 +73,9 @@ class Synapses:
     def sorted(self) -> Synapses:
         """Return the rows in stored order: by post, then pre, then as they were."""
         pre, post = self.pre, self.post
-        if not ((post[1:] < post[:-1]) | ((post[1:] == post[:-1]) & (pre[1:] < pre[:-1]))).any():
+        # Where the rows are in order, `pre` falls only between two cells' inputs.
+        falls = np.flatnonzero(pre[1:] < pre[:-1])
+        if (post[1:] >= post[:-1]).all() and (post[falls + 1] > post[falls]).all():
             return self
         packed = (post.astype(np.int64) << 32) | pre
         if self.columns:
@@ -87,6 +89,11 @@ class Synapses:
         starts[1:] = (self.pre[1:] != self.pre[:-1]) | (self.post[1:] != self.post[:-1])
         return starts
 
+    def count_pairs(self) -> int:
+        """Return the number of distinct pairs of cells. The rows must be sorted."""
+        repeats = np.flatnonzero(self.pre[1:] == self.pre[:-1])
+        return len(self) - int(np.count_nonzero(self.post[repeats + 1] == self.post[repeats]))
+
     def ordinals(self) -> NDArray[np.int64]:
         """Number each row within its pair of cells, from 0. The rows must be sorted."""
         rows = np.arange(len(self))
@@ -95,6 +102,13 @@ class Synapses:
     def all(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         """Return two (n, 3) arrays of cell, branch and point; -1 where there is no site."""
         return _locations(self.pre, self.pre_sites), _locations(self.post, self.post_sites)
+
+    def __iter__(self) -> Iterator[tuple[Ids, Ids]]:
+        return zip(*self.all(), strict=True)
+
+    def as_globals(self) -> Synapses:
+        """Return the rows as they are. BSB's scripts ask for this; ids here are always global."""
+        return self
 
     def to_dict(self) -> dict[str, NDArray[Any]]:
         """Return flat columns: pre, post, any pre/post_branch/point, and the properties."""

@@ -25,7 +25,8 @@ _PER_TYPE = Shaped((types.list(str), types.dict(types.list(str), keys=refs.cell_
 class Hemitype(config.Component):
     """One side of a rule: the cells of some types. A subclass narrows them in `select`.
 
-    There it may use `self.scaffold`, the network so far, and `self.random`.
+    There it may use `self.scaffold`, the network so far, and the seeded `self.rng` and
+    `self.random`.
     """
 
     family: ClassVar[str] = "hemitype"
@@ -49,6 +50,7 @@ class Hemitype(config.Component):
 
     if TYPE_CHECKING:
         scaffold: ClassVar[Contents]
+        rng: ClassVar[np.random.Generator]
         random: ClassVar[Random]
 
     def select(self, cells: PlacementSet) -> ArrayLike:

@@ -15,7 +15,7 @@ def names_by_tag(rule: ConnectionStrategy, pre: str, post: str) -> dict[str, str
 
     There are none where `output_naming` switches the pair of types off.
     """
-    naming, own = rule.output_naming, rule.tags(pre, post)
+    naming, own = rule.output_naming, rule.output_tags(pre, post)
     single = len(rule.presynaptic.cell_types) == len(rule.postsynaptic.cell_types) == 1
     suffix = "" if single else f"_{pre}_to_{post}"
     if isinstance(naming, dict) and post in naming.get(pre, {}):

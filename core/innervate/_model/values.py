@@ -102,7 +102,9 @@ class Draws:
     quantiles: Callable[[], Floats]
     distances: Callable[[], Floats]
 
-    def of(self, value: Value) -> Floats:
+    def of(self, value: Value | float) -> Floats:
+        if isinstance(value, int | float):  # A strategy declared its own option of that name.
+            return np.full(self.count, float(value))
         if isinstance(value, Distribution):
             return value.at(self.quantiles() if value.name else np.empty(self.count))
         if isinstance(value, Conduction):

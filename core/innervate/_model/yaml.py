@@ -1,5 +1,6 @@
 """YAML 1.2, read from the parser's events."""
 
+import math
 import re
 from collections.abc import Iterator
 from typing import Any
@@ -12,7 +13,8 @@ from innervate.exceptions import ConfigurationError
 
 _YAML_INTEGER = re.compile(r"[-+]?[0-9]{1,100}")
 _YAML_FLOAT = re.compile(r"[-+]?(\.[0-9]+|[0-9]+(\.[0-9]*)?)([eE][-+]?[0-9]+)?")
-_YAML_WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
+_YAML_WORDS: dict[str, Any] = {"": None, "~": None, "null": None, "true": True, "false": False}
+_YAML_WORDS |= {".nan": math.nan, ".inf": math.inf, "+.inf": math.inf, "-.inf": -math.inf}
 
 
 def parse_yaml(text: str, place: Place) -> Any:

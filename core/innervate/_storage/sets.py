@@ -112,7 +112,7 @@ class _OrderedWriter:
         edges = np.searchsorted(block.post, np.arange(first, last + 2, dtype=block.post.dtype))
         self._counts[first : last + 1] += np.diff(edges)
         continued = (first, int(block.pre[0])) == self._last
-        self._meta["pairs"] += int(np.count_nonzero(block.pair_starts())) - continued
+        self._meta["pairs"] += block.count_pairs() - continued
         self._last = (last, int(block.pre[-1]))
         self._extend_zones(block.pre)
         self._pre.append(block.pre)

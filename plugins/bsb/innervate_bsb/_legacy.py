@@ -66,6 +66,9 @@ class _Adapter(ConnectionStrategy):
             except (TypeError, ValueError) as error:
                 raise ConfigurationError(f"cannot be converted: {error}", key) from error
         self._legacy: Any = object.__new__(cls)
+        # Its keys are set below, so its own __init__ has no options to set first.
+        vars(self._legacy)["_has_options"] = True
+        self._legacy.__init__()
         vars(self._legacy).update(
             {"allow_self": self.allow_self, "mix_labels": self.mix_labels, **values},
             from_cell_types=[_LegacyType(name) for name in self.presynaptic.cell_types],

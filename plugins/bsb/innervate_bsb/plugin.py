@@ -1,11 +1,17 @@
 """The entry point `bsb`."""
 
-from innervate import hookimpl
+from innervate import hookimpl, note
 from innervate.document import Section
 from innervate_bsb._legacy import adapt
 from innervate_bsb._translate import translate
 
 __all__: list[str] = []
+
+_NEVER_CALLED = {
+    "get_region_of_interest": "a job sees every cell, or those within `reach()`",
+    "queue": "`split` says how a rule is cut into jobs",
+    "boot": "set up in `resolve` or `prepare`",
+}
 
 
 @hookimpl
@@ -15,4 +21,7 @@ def innervate_translate(model: Section) -> None:
 
 @hookimpl
 def innervate_adapt(cls: type) -> type | None:
+    for method in _NEVER_CALLED:
+        if hasattr(cls, method):
+            note(f"{cls.__name__}.{method} is not called: {_NEVER_CALLED[method]}.")
     return adapt(cls)

@@ -30,7 +30,7 @@ def choose(
 
     size, skip = (ints(np.broadcast_to(each, len(keys))) for each in (sizes, skips))
     count = ints(np.clip(counts, 0, np.maximum(size - (skip >= 0), 0)))
-    out, taken = np.empty(count.sum(), np.int32), np.zeros(size.max(initial=0), np.bool_)
+    out, taken = np.empty(count.sum(), np.int32), np.zeros(size.max(initial=0) // 64 + 1, np.int64)
     kernel(np.uint64(random.key), keys, size, count, skip, taken, out)
     return out, np.repeat(np.arange(len(keys), dtype=np.int32), count)
 

@@ -44,6 +44,11 @@ class Processes(Engine):
     @contextmanager
     def start(self, workers: int, scheduler: str | None) -> Started:
         _refuse_scheduler(scheduler)
+        if getattr(multiprocessing.current_process(), "_inheriting", False):
+            raise ConfigurationError(
+                "each worker process runs the script again. "
+                'Put the call to `build` under `if __name__ == "__main__":`.'
+            )
         # A forked worker would inherit the lock on the output, and whatever threads hold.
         context = multiprocessing.get_context("spawn")
         with ProcessPoolExecutor(workers, context, _follow_parent) as pool:

@@ -86,9 +86,7 @@ class _CsvRule(_CsvSource, ConnectionStrategy):
     """A synapse per row, with the columns weight, delay and pre/post_branch/point if present."""
 
     allow_self: bool = config.attr(default=True, doc="Whether a row may join a cell to itself.")
-    mapping_key: str | None = config.attr(
-        type=str, doc="The cell property that the file's ids refer to."
-    )
+    mapping_key: str | None = config.attr(type=str, doc="The cell property that the ids refer to.")
 
     @property
     def split(self) -> Literal["none"]:
@@ -131,7 +129,8 @@ class _CsvRule(_CsvSource, ConnectionStrategy):
             row, names = wrong.argmax(), " or ".join(cells.name for cells in whole)
             raise ConfigurationError(
                 f"{self.source}, line {self._lines[row]}: {(stop - first)[row]} cells of "
-                f"{names} have the {self.mapping_key or 'id'} {wanted[row]}. It must name exactly one."
+                f"{names} have the {self.mapping_key or 'id'} {wanted[row]}. "
+                "It must name exactly one."
             )
         return np.asarray(pooled[order[first]])
 

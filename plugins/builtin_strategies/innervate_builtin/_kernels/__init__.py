@@ -61,6 +61,16 @@ def prefetch(typing_context: Any, table: Any, row: Any) -> Any:
     return numba.void(table, row), generate
 
 
+@intrinsic  # type: ignore[untyped-decorator]
+def trailing_zeros(typing_context: Any, bits: Any) -> Any:
+    """Return the position of an integer's lowest set bit."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], cgutils.false_bit)
+
+    return bits(bits), generate
+
+
 class _ExplainTheWait(event.Listener):  # type: ignore[misc]
     explained = False
 

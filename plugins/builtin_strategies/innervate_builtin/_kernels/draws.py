@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from innervate_builtin._kernels import inlined, kernel
+from innervate_builtin._kernels import inlined, kernel, trailing_zeros
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
@@ -57,7 +57,10 @@ def bernoulli(start: int, i: Any, j: Any, seed: Any, keys: Any, size: int, p: fl
 
 @kernel
 def choose(seed: Any, keys: Any, sizes: Any, counts: Any, skips: Any, taken: Any, out: Any) -> None:
-    """Give each key `counts` distinct indices below `sizes`, never `skips` (Floyd's method)."""
+    """Give each key `counts` distinct indices below `sizes`, never `skips` (Floyd's method).
+
+    `taken` has a clear bit for each index.
+    """
     row = 0
     for cell in range(len(keys)):
         state, first = stream(seed, keys[cell]), row
@@ -65,17 +68,19 @@ def choose(seed: Any, keys: Any, sizes: Any, counts: Any, skips: Any, taken: Any
         for last in range(size - counts[cell], size):
             state, u = draw(state)
             index = int(u * (last + 1))
-            index = last if taken[index] else index
-            taken[index] = True
+            index = last if taken[index >> 6] >> (index & 63) & 1 else index
+            taken[index >> 6] |= 1 << (index & 63)
             out[row] = index
             row += 1
-        if size <= 32 * counts[cell]:
+        if size <= 256 * counts[cell]:
             # Reading the marks back gives the indices in order, for less than sorting costs.
-            at, index = first, 0
-            while at < row:
-                out[at] = index
-                at += taken[index]
-                index += 1
+            at = first
+            for word in range((size + 63) >> 6):
+                marks = taken[word]
+                while marks:
+                    out[at] = (word << 6) + trailing_zeros(marks)
+                    marks &= marks - 1
+                    at += 1
         for at in range(first, row):
-            taken[out[at]] = False
+            taken[out[at] >> 6] = 0
             out[at] += 0 <= skips[cell] <= out[at]

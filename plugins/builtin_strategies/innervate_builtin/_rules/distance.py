@@ -64,7 +64,6 @@ class RadialGaussian(SpatialRule):
         ]
         mix = np.outer(*shares)
         self._mean = float((mix * self._constants).sum())
-        self._highest = float(self._constants[mix > 0].max())
 
     @property
     def _constants(self) -> Floats:
@@ -79,9 +78,11 @@ class RadialGaussian(SpatialRule):
         return self._mean * self.expected_pairs(pre, post, 3 * self.lambda_, self._falloff)
 
     def prepare(self, pre: Selection, post: Selection) -> None:
+        self._polarity = [side.pool(PlacementSet.load_polarity) for side in (pre, post)]
+        in_use = self._constants[np.ix_(*map(np.unique, self._polarity))]
+        self._highest = float(in_use.max(initial=0))
         widths = math.sqrt(math.log(max(len(pre) * self._highest / _FAR_CANDIDATES, math.e)))
         self._sampler = DistanceSampler(pre.positions, widths * self.lambda_, self.metric)
-        self._polarity = [side.pool(PlacementSet.load_polarity) for side in (pre, post)]
 
     def connect(self, pre: Selection, post: Selection) -> None:
         def bound(near: Floats, far: Floats) -> Floats:

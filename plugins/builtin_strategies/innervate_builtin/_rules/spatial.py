@@ -40,7 +40,7 @@ class SpatialRule(ConnectionStrategy):
                 )
         self.metric = Metric(tuple(map("xyz".index, self.axes)), tuple(period.tolist()))
 
-    def distance(self, pre: Floats, post: Floats) -> Floats:
+    def soma_distances(self, pre: Floats, post: Floats) -> Floats:
         rows = np.arange(len(pre))
         return Metric(period=self.metric.period).between(pre, post, rows, rows)
 

@@ -1,5 +1,5 @@
 # A sheet of 10,000 point neurons, 80% of them excitatory, wired by distance. Inhibition is
-# five times as strong per synapse, which balances its fewer cells (after Brunel 2000).
+# five times as strong per synapse, which more than balances its fewer cells.
 # Weights are in mV and delays in ms.
 name: Balanced network
 network: {x: 1000, y: 1000, z: 100}

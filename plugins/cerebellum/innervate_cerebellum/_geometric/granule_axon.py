@@ -51,7 +51,7 @@ class ConnectomeGranuleGolgi(_FibreRule):
         refs.regional_ref, doc="By default the partitions with `molecular` in their name."
     )
 
-    def tags(self, pre: str, post: str) -> list[str]:
+    def output_tags(self, pre: str, post: str) -> list[str]:
         return [self.tag_aa, self.tag_pf]
 
     def resolve(self, model: Model) -> None:

@@ -47,7 +47,7 @@ class ConnectomeBCSCPurkinje(GeometricRule):
             self.presynaptic.cell_types, key=likeness
         )
 
-    def tags(self, pre: str, post: str) -> list[str]:
+    def output_tags(self, pre: str, post: str) -> list[str]:
         return [self.tag_bc if self._is_basket(pre) else self.tag_sc]
 
     def resolve(self, model: Model) -> None:

@@ -1,5 +1,5 @@
-# 300 x 200 um of mouse cerebellar cortex, with the densities and rules of De Schepper et al. 2022
-# (Commun. Biol. 5:1240). z is up, and parallel fibres run along y.
+# 300 x 200 um of mouse cerebellar cortex, with the densities and rules of De Schepper et al. 2022.
+# z is up, and parallel fibres run along y.
 #
 # The five shapes are SYNTHETIC: grown by a seeded rule, not traced from tissue. Connection counts
 # that depend on them are illustrative. For science, put reconstructions under `morphologies`.

@@ -1,5 +1,5 @@
 # A 400 x 400 um column of mouse cerebellar cortex over its nucleus, with the densities and sizes
-# of Casali et al. 2019 (Front. Neuroinform. 13:37). z is up, and parallel fibres run along y.
+# of Casali et al. 2019. z is up, and parallel fibres run along y.
 name: Cerebellar microcircuit
 network: {x: 400, y: 400, z: 930}
 

@@ -1,0 +1,130 @@
+"""The docs' examples run, and their links lead somewhere."""
+
+import os
+import re
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import innervate
+from support import ROOT, build, cli
+
+BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+RUNNERS = {"sh": ["bash", "-e", "-o", "pipefail", "-c"], "python": [sys.executable, "-c"]}
+
+
+def runnable(page):
+    return [
+        block
+        for block in BLOCK.findall(page.read_text(encoding="utf-8"))
+        if block[1] or block[0] in RUNNERS
+    ]
+
+
+@pytest.fixture
+def environment(tmp_path):
+    """Commands come from this Python, and pip installs into a folder that goes with the test."""
+    site, path = (
+        str(tmp_path / "site"),
+        f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+    )
+    return os.environ | {
+        "PATH": path,
+        "PYTHONPATH": site,
+        "PIP_TARGET": site,
+        "PIP_NO_DEPS": "1",
+        "PIP_QUIET": "1",
+    }
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if runnable(page)], ids=lambda page: page.name
+)
+def test_the_examples_of_a_page_run_in_order(page, environment):
+    for language, title, code in runnable(page):
+        if title:
+            Path(title).write_text(code)
+        else:
+            result = subprocess.run(
+                [*RUNNERS[language], code], env=environment, capture_output=True, text=True
+            )
+            assert result.returncode == 0, f"{code}\n{result.stdout}\n{result.stderr}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        assert (page.parent / target).exists()
+        if anchor:
+            assert (
+                f"# {anchor.replace('-', ' ')}\n"
+                in (page.parent / target).read_text(encoding="utf-8").lower()
+            )
+
+
+def test_the_reference_is_current_and_every_public_name_exists():
+    script = runpy.run_path(str(ROOT / "tests/docs/reference.py"))
+    assert script["PAGE"].read_text(encoding="utf-8") == script["render"](), (
+        "run tests/docs/reference.py"
+    )
+    assert all(
+        hasattr(module, name) for module in script["public_modules"]() for name in module.__all__
+    )
+
+
+def test_the_example_plugin_installs_and_builds(environment):
+    folder = ROOT / "docs/examples/hub-plugin"
+    subprocess.run([sys.executable, "-m", "pip", "install", folder], env=environment, check=True)
+    assert "hemitype: hubs" in cli("plugins", "hubs", env=environment).stdout
+    Path("model.yaml").write_text((folder / "model.yaml").read_text())
+    cli("build", "model.yaml", "--seed", 1, env=environment)
+    network = innervate.from_storage("model.h5")
+    assert network.plugins["hubs"] == "0.1.0"
+    assert len(network.get_connectivity_set("readout")) == 10 * 20
+    assert network.get_connectivity_set("local").load_convergence().max() == 15
+
+
+HELD = {
+    "in_nest": "load('out');"
+    "c = nest.GetConnections().get(['source', 'target', 'weight', 'delay']);"
+    "held = [np.subtract(c['source'], 1), np.subtract(c['target'], 1), c['weight'], c['delay']]",
+    "in_brian2": "_, s = load('out'); held = [s.i[:], s.j[:], s.w[:] / mV, s.delay[:] / ms]",
+}
+
+
+@pytest.mark.parametrize("script", HELD)
+def test_a_simulator_holds_the_exported_synapses_and_spikes(script):
+    python, folder = os.environ.get("INNERVATE_SIMULATORS"), ROOT / "docs/examples/simulate"
+    if not python:
+        pytest.skip("INNERVATE_SIMULATORS does not name a Python with NEST and Brian2")
+    counts = {
+        "cell_types.excitatory.spatial.count": 2400,
+        "cell_types.inhibitory.spatial.count": 600,
+    }
+    network, first, expected = (
+        build("balanced-network", overrides=counts),
+        {"excitatory": 0, "inhibitory": 2400},
+        [],
+    )
+    network.export("sonata", "out")
+    for each in network.get_connectivity_sets():
+        rows = each.load_connections()
+        ids = rows.pre + first[each.pre_type.name], rows.post + first[each.post_type.name]
+        expected.append(np.array([*ids, rows.properties["weight"], rows.properties["delay"]]))
+    code = f"import numpy as np; from {script} import *; {HELD[script]}; np.save('held.npy', held)"
+    subprocess.run(
+        [python, "-B", "-c", code], env=os.environ | {"PYTHONPATH": str(folder)}, check=True
+    )
+    held, expected = (
+        table[:, np.lexsort(table[:2])] for table in (np.load("held.npy"), np.hstack(expected))
+    )
+    assert np.array_equal(held[:2], expected[:2])
+    assert np.allclose(held[2], expected[2], rtol=1e-12, atol=0)
+    assert np.abs(held[3] - expected[3]).max() <= 0.0501
+    output = subprocess.check_output([python, "-B", folder / f"{script}.py", "out"], text=True)
+    assert int(re.search(r"(\d+) spikes", output)[1]) > 1000
