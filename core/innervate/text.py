@@ -63,7 +63,9 @@ def _decode(data: bytes, path: Path) -> str:
         f"{path}, line {line}: not UTF-8, so read as Windows-1252. "
         "If a name looks wrong, save the file as UTF-8."
     )
-    return data.decode("cp1252", errors="replace")
+    # What is valid UTF-8 stays so, as a file that two editors have saved can hold both.
+    western = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+    return data.decode("utf-8", "surrogateescape").translate(western)
 
 
 def _unmarked_utf16(start: bytes) -> str | None:

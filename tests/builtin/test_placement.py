@@ -53,6 +53,15 @@ def test_a_stack_piles_up_from_its_first_layer_and_cells_are_uniform():
         assert all(stats.kstest(axis, "uniform").pvalue > 1e-4 for axis in shares.T)
 
 
+def test_a_stack_can_lie_along_another_axis_and_hang_from_any_child():
+    source = layered({"a": {"count": 300}, "b": {"count": 300}})
+    source["regions"]["stack"] |= {"axis": "x", "anchor": "high"}
+    for layer in source["partitions"].values():
+        layer["axis"] = "x"
+    a, b = (positions(build(source), name)[:, 0] for name in "ab")
+    assert np.allclose([a.min(), a.max(), b.min(), b.max()], [-50, 0, 0, 20], atol=1)
+
+
 def test_layers_stack_along_y_in_a_y_up_model_and_can_be_scaled():
     source = layered({"a": {"count": 300}, "b": {"count": 300}}, up_axis="y", z=80)
     source["partitions"]["high"] |= {"scale": [0.5, 0.25], "centered": True}

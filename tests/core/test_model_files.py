@@ -54,6 +54,7 @@ def test_yaml_reads_1e_5_as_a_number_and_no_as_a_name():
             YAML.encode(name)
             for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
         ),
+        b"# 5 \xb5m\n" + YAML.encode(),
         YAML.replace("\n", "\r\n"),
         YAML.replace("\n", "\r"),
         YAML.replace("\n", " \t\n\n"),
@@ -61,7 +62,7 @@ def test_yaml_reads_1e_5_as_a_number_and_no_as_a_name():
         YAML.replace("1e-5", "'1e-5'").replace("0.5", '"0.5"'),
         f"---\n{YAML}...\n",
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_yaml_as_editors_save_it_gives_the_same_network(data):
     assert built(data) == built(YAML)

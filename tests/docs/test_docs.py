@@ -29,17 +29,15 @@ def runnable(page):
 @pytest.fixture
 def environment(tmp_path):
     """Commands come from this Python, and pip installs into a folder that goes with the test."""
-    site, path = (
-        str(tmp_path / "site"),
-        f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+    site, pip = tmp_path / "site", tmp_path / "bin/pip"
+    pip.parent.mkdir()
+    pip.write_text(
+        f'#!/bin/sh\n[ "$1" = install ] && set -- "$@" --no-deps --target "{site}"\n'
+        f'exec "{sys.executable}" -m pip "$@"\n'
     )
-    return os.environ | {
-        "PATH": path,
-        "PYTHONPATH": site,
-        "PIP_TARGET": site,
-        "PIP_NO_DEPS": "1",
-        "PIP_QUIET": "1",
-    }
+    pip.chmod(0o755)
+    path = os.pathsep.join([str(pip.parent), str(Path(sys.executable).parent), os.environ["PATH"]])
+    return os.environ | {"PATH": path, "PYTHONPATH": str(site)}
 
 
 @pytest.mark.parametrize(
@@ -79,7 +77,7 @@ def test_the_reference_is_current_and_every_public_name_exists():
 
 def test_the_example_plugin_installs_and_builds(environment):
     folder = ROOT / "docs/examples/hub-plugin"
-    subprocess.run([sys.executable, "-m", "pip", "install", folder], env=environment, check=True)
+    subprocess.run(["pip", "install", folder], env=environment, check=True)
     assert "hemitype: hubs" in cli("plugins", "hubs", env=environment).stdout
     Path("model.yaml").write_text((folder / "model.yaml").read_text())
     cli("build", "model.yaml", "--seed", 1, env=environment)

@@ -68,6 +68,7 @@ def test_a_table_as_spreadsheets_save_it_gives_the_same_cells(data):
     ("data", "message"),
     [
         (CELLS.replace("5.25", "five"), "line 3, column 'y': expected a finite number"),
+        (CELLS.replace("1.5", "#DIV/0!"), "line 2, column 'x'"),
         (CELLS.replace("5.25", ""), "line 3, column 'y'"),
         (CELLS.replace("5.25", "nan"), "line 3, column 'y'"),
         (CELLS.replace("5.25", "5,25"), "line 3: has 6 values for 5 columns"),
@@ -83,6 +84,11 @@ def test_a_table_as_spreadsheets_save_it_gives_the_same_cells(data):
 def test_a_broken_or_ambiguous_table_is_refused_with_its_line(data, message):
     with pytest.raises(innervate.ConfigurationError, match=f"cells.csv.*{message}"):
         imported(data)
+
+
+def test_a_header_that_numpy_wrote_as_a_comment_is_found():
+    np.savetxt("saved.csv", [[1.5, 2, 3]], header="x y z")
+    assert Table(Path("saved.csv"), ["x", "y", "z"], None, None).numbers("x").tolist() == [1.5]
 
 
 def test_decimal_settles_an_ambiguous_table():

@@ -22,6 +22,10 @@ _IGNORED_CAPS = {
     "ConnectomeBCSCPurkinje": "divergence",
     "ConnectomeGolgiGlomerulus": "convergence",
 }
+_TUNING = {
+    "SegmentIntersection": ("favor_cache", "seed"),
+    "CsvImportConnectivity": ("cell_types", "partitions"),
+}
 _PER_TYPE = {"compartments": "morphology_labels", "with_label": "with_label"}
 
 
@@ -52,7 +56,7 @@ def translate_rule(name: str, rule: Section, model: Section, unused: Unused) -> 
     if cls in _CONNECT_TO_SELF:
         rule.setdefault("allow_self", True)
     if cls:
-        unused.drop(rule, "cache", "progress_bar", "warn_missing")
+        unused.drop(rule, "cache", "progress_bar", "warn_missing", "rng", *_TUNING.get(cls, ()))
     if cls in _IGNORED_CAPS and rule.pop(_IGNORED_CAPS[cls], None) is not None:
         note(f"rule '{name}': {_IGNORED_CAPS[cls]} is left out, as BSB 3 ignores it there.")
 

@@ -5,6 +5,15 @@ from innervate_bsb._rules import bsb_class, translate_rule
 from innervate_bsb._tissue import merge_section, translate_cell_types, translate_volume
 from innervate_bsb._unused import Unused
 
+_PLACEMENT_TUNING = (
+    "prune",
+    "bounded",
+    "cache",
+    "progress_bar",
+    "warn_missing",
+    "depends_on",
+    "rng",
+)
 #: Steps that only prepare a simulation or write BSB's own report.
 _NO_EFFECT_ON_WIRING = ("RunStructureReport", "MissingAxon", "CerebellumLabels")
 #: The options that a pipeline stage may list by position, under `parameters`.
@@ -25,11 +34,13 @@ def translate(model: Section) -> None:
         for entry in model.sections(section).values():
             entry.move("class", "strategy")
     for partition in model.sections("partitions").values():
-        unused.drop(partition, "can_scale", "can_move", "sparse", "strict", "mask_only")
+        unused.drop(
+            partition, "can_scale", "can_move", "can_rotate", "sparse", "strict", "mask_only"
+        )
     for placement in model.sections("placement").values():
         if bsb_class(placement):
             placement.move("y_restriction", "height_range")
-            unused.drop(placement, "prune", "bounded", "cache", "progress_bar", "warn_missing")
+            unused.drop(placement, *_PLACEMENT_TUNING)
     for name, rule in model.sections("connectivity").items():
         translate_rule(name, rule, model, unused)
     for section in ("after_placement", "after_connectivity"):

@@ -4,7 +4,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from innervate import config, types
+from innervate import ConfigurationError, config, types
+from innervate.exceptions import suggest
 from innervate.topology import Partition, Region, Space, Volume
 from innervate_builtin._arrays import Floats
 
@@ -15,9 +16,7 @@ class Layer(Partition):
 
     is_default: ClassVar[bool] = True
 
-    thickness: float = config.attr(
-        type=types.positive(), required=True, doc="Extent along the up axis, in um."
-    )
+    thickness: float = config.attr(type=types.positive(), required=True, doc="In um.")
     origin: list[float] | None = config.attr(
         type=types.vector(), doc="The lowest corner, in um; by default the network's."
     )
@@ -27,13 +26,13 @@ class Layer(Partition):
         doc="Its share of the network along x and along the other horizontal axis.",
     )
     centered: bool = config.attr(default=False, doc="Whether a scaled layer lies in the middle.")
+    axis: int | None = config.attr(type=types.axis(), doc="Across it; by default the up axis.")
 
     def locate(self, space: Space) -> Volume:
-        size = np.insert(
-            np.delete(space.size, space.up_axis) * self.scale, space.up_axis, self.thickness
-        )
+        axis = space.up_axis if self.axis is None else self.axis
+        size = np.insert(np.delete(space.size, axis) * self.scale, axis, self.thickness)
         margin = (space.size - size) / 2 * self.centered
-        margin[space.up_axis] = 0
+        margin[axis] = 0
         low = margin + (self.origin or space.origin)
         return Volume(low, low + size)
 
@@ -68,10 +67,18 @@ class Stack(Region):
     """Piles its children up along an axis, from where the first one lies."""
 
     axis: int | None = config.attr(type=types.axis(), doc="By default the network's up axis.")
+    anchor: str | None = config.attr(type=str, doc="The child that stays; by default the first.")
 
     def arrange(self, children: list[Volume], space: Space) -> list[Floats]:
         axis = space.up_axis if self.axis is None else self.axis
         floors = children[0].low[axis] + np.cumsum([0, *(child.size[axis] for child in children)])
+        if self.anchor:
+            if self.anchor not in self.children:
+                raise ConfigurationError(
+                    f"the anchor is no child. {suggest(self.anchor, self.children)}"
+                )
+            fixed = self.children.index(self.anchor)
+            floors += children[fixed].low[axis] - floors[fixed]
         return [
             np.eye(3)[axis] * (floor - child.low[axis])
             for child, floor in zip(children, floors, strict=False)

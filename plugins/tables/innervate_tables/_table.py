@@ -19,6 +19,8 @@ from innervate.text import parse_number, read_text
 
 _DELIMITERS = (",", ";", "\t", "|", " ")
 _HEADER_WITHIN = 30
+# A spreadsheet's error values, such as #DIV/0!, start no comment.
+_COMMENT = re.compile(r"\s*#(?!N/[AV]|[A-Z/0]+[!?])")
 _LOOKS_NUMERIC = re.compile(r"[-+\N{MINUS SIGN}]?[0-9.,]*[0-9][0-9.,]*([eE][-+]?[0-9]+)?")
 _COULD_BE_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
@@ -33,7 +35,7 @@ class Table:
         self, path: Path, headers: Sequence[str], delimiter: str | None, decimal: str | None
     ) -> None:
         self.path, self._given_decimal = path, decimal
-        text = read_text(path)
+        text = _with_header_uncommented(read_text(path), headers)
         self._delimiter, skipped, self.headers = self._find_start(text, headers, delimiter)
         numbered = list(itertools.islice(self._records(text, self._delimiter), skipped, None))
         self.lines, self._rows = [line for line, _ in numbered], [row for _, row in numbered]
@@ -49,7 +51,7 @@ class Table:
         return len(self._rows)
 
     def _records(self, text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-        lines = ("\n" if line.lstrip().startswith("#") else line for line in io.StringIO(text))
+        lines = ("\n" if _COMMENT.match(line) else line for line in io.StringIO(text))
         reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
         try:
             for row in reader:
@@ -153,3 +155,12 @@ class Table:
                 f"{doubtful[2]!r} may be a fraction or thousands. Set `decimal` to '.' or ','.",
             )
         return usual
+
+
+def _with_header_uncommented(text: str, headers: Sequence[str]) -> str:
+    """NumPy writes the header as a comment on the first line, with only numbers below it."""
+    first, second = [*text.split("\n", 2), ""][:2]
+    names = set(re.split(r"[,;|#\s]+", first.casefold()))
+    numbers = all(map(_LOOKS_NUMERIC.fullmatch, re.split(r"[,;|\s]+", second.strip())))
+    is_header = headers and numbers and {each.casefold() for each in headers} <= names
+    return text.lstrip("# ") if is_header and first.startswith("#") else text
