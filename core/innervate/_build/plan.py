@@ -19,7 +19,7 @@ _MOST_CELLS = 2**31 - 1
 # Rough costs in bytes, from the benchmarks in docs/performance.md.
 _MEMORY_BASE = 200e6
 _MEMORY_PER_WORKER = 60e6
-_MEMORY_PER_CELL = 200
+_MEMORY_PER_CELL = 300
 _MEMORY_PER_UNSPLIT_SYNAPSE = 100
 
 
