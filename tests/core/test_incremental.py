@@ -1,5 +1,6 @@
 """Building again redoes only what changed, and always equals a fresh build."""
 
+import json
 from pathlib import Path
 
 import h5py
@@ -8,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import innervate
-from support import build, digests, model, positions, rule, write_swc
+from support import build, cli, digests, model, positions, rule, write_swc
 
 MINE = """\
 import numpy as np
@@ -172,3 +173,14 @@ def test_a_reused_step_repeats_its_notes():
     source = model({"a": 5, "b": 5}, {"r": rule("FixedIndegree", indegree=4, radius=1)})
     notes = [innervate.build(source, "n.h5", seed=1).notes for _ in range(2)]
     assert notes[0] == notes[1] == ["rule 'r': 5 cells had too few partners in reach and took all."]
+
+
+def test_a_change_to_a_plugin_that_a_rule_builds_on_redoes_it():
+    Path("elsewhere/innervate_parts").mkdir(parents=True)
+    source = model({"a": 1, "b": 4, "c": 4}, {"r": rule("mine.Rule")})
+    Path("m.json").write_text(json.dumps(source))
+    Path("mine.py").write_text(MINE.replace("limits", "innervate_parts"))
+    for step, size in ((1, 4), (2, 2)):
+        Path("elsewhere/innervate_parts/__init__.py").write_text(f"STEP = {step}")
+        cli("build", "m.json", env={"PYTHONPATH": "elsewhere", "PYTHONDONTWRITEBYTECODE": "1"})
+        assert len(innervate.from_storage("m.h5").get_connectivity_set("r")) == size

@@ -89,7 +89,7 @@ def _code_hash(defined: Any, packages: dict[str, str]) -> str:
 
 
 def _sources(top: ModuleType) -> set[Path]:
-    """Return the files of a package or module, and of those beside it that it imports."""
+    """Return the files of a package or module, and of the plugins and neighbours it imports."""
     location = Path(next(iter(getattr(top, "__path__", ())), None) or str(top.__file__))
     files: set[Path] = set()
     pending = [location]
@@ -97,10 +97,12 @@ def _sources(top: ModuleType) -> set[Path]:
         path = pending.pop()
         new = set(path.rglob("*.py") if path.is_dir() else filter(Path.is_file, [path])) - files
         files |= new
-        if location.parent not in _INSTALLED:
-            lines = [line for file in new for line in _IMPORT.findall(file.read_bytes())]
-            names = set(re.findall(r"\w+", b" ".join(lines).decode(errors="replace")))
-            for name in names & set(sys.modules) - {top.__name__}:
+        lines = [line for file in new for line in _IMPORT.findall(file.read_bytes())]
+        names = set(re.findall(r"\w+", b" ".join(lines).decode(errors="replace")))
+        for name in names & set(sys.modules) - {top.__name__}:
+            if name.startswith("innervate_"):
+                pending += map(Path, getattr(sys.modules[name], "__path__", ()))
+            if location.parent not in _INSTALLED:
                 pending += [location.parent / name, location.parent / f"{name}.py"]
     return files
 
