@@ -29,10 +29,8 @@ class Placements(list[PlacementSet]):
     def __getitem__(self, key: Any) -> Any:
         if not isinstance(key, str | CellType):
             return super().__getitem__(key)
-        name, by_name = (
-            key if isinstance(key, str) else key.name,
-            {cells.name: cells for cells in self},
-        )
+        name = key if isinstance(key, str) else key.name
+        by_name = {cells.name: cells for cells in self}
         if name not in by_name:
             raise UnknownNameError(f"no '{name}' on this side. {suggest(name, by_name)}")
         return by_name[name]

@@ -44,20 +44,24 @@ def translate(model: Section) -> None:
     for name, rule in model.sections("connectivity").items():
         translate_rule(name, rule, model, unused)
     for section in ("after_placement", "after_connectivity"):
-        for name, step in model.sections(section).items():
-            package, *_, cls = f"{step.get('strategy')}".split(".") * 2
-            if package in ("bsb", "cerebellar_models") and cls in _NO_EFFECT_ON_WIRING:
-                del model[section][name]
-                unused.add(f"{section}.{name}")
-            elif cls == "LabelMicrozones" and "targets" in step:
-                step.move("targets", "cell_types")
-                step.setdefault("axis", "z")
-                step.setdefault("labels", ["microzone-negative", "microzone-positive"])
+        _translate_steps(model, section, unused)
     morphologies = model.get("morphologies")
     for entry in morphologies if isinstance(morphologies, list) else ():
         if isinstance(entry, Section):
             _translate_morphology(entry)
     unused.report()
+
+
+def _translate_steps(model: Section, section: str, unused: Unused) -> None:
+    for name, step in model.sections(section).items():
+        path = str(step.get("strategy")).split(".")
+        if path[0] in ("bsb", "cerebellar_models") and path[-1] in _NO_EFFECT_ON_WIRING:
+            del model[section][name]
+            unused.add(f"{section}.{name}")
+        elif path[-1] == "LabelMicrozones" and "targets" in step:
+            step.move("targets", "cell_types")
+            step.setdefault("axis", "z")
+            step.setdefault("labels", ["microzone-negative", "microzone-positive"])
 
 
 def _translate_morphology(entry: Section) -> None:

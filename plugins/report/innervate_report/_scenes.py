@@ -65,33 +65,29 @@ def tissue(network: Network) -> dict[str, Any]:
 
 def example_pair(rows: ConnectivitySet, example: Synapses, up: int) -> dict[str, Any]:
     sites = rows.locate(example)
-    sides = [
-        (rows.pre_type.get_placement_set().subset(example.pre[:1]), PRE_COLOUR),
-        (rows.post_type.get_placement_set().subset(example.post[:1]), POST_COLOUR),
-    ]
+    cells = {
+        PRE_COLOUR: rows.pre_type.get_placement_set().subset(example.pre[:1]),
+        POST_COLOUR: rows.post_type.get_placement_set().subset(example.post[:1]),
+    }
     somata = [
         {
             "colour": colour,
-            "radius": cells.cell_type.spatial.radius or 2,
-            "points": _flat(cells.load_positions()),
+            "radius": cell.cell_type.spatial.radius or 2,
+            "points": _flat(cell.load_positions()),
         }
-        for cells, colour in sides
+        for colour, cell in cells.items()
     ]
+    segments = {colour: _segments(cell) for colour, cell in cells.items() if cell.has_morphologies}
+    frame = np.concatenate([*sites, *(cell.load_positions() for cell in cells.values())])
+    if POST_COLOUR in segments:
+        # The view takes in the whole target, unless that has something like a parallel fibre.
+        wider = np.concatenate([frame, segments[POST_COLOUR].reshape(-1, 3)])
+        frame = wider if np.ptp(wider, axis=0).max() <= 1000 else frame
     marked = sites[0] if example.post_sites is None else sites[1]
-    lines = [
-        {"colour": colour, "points": _flat(_segments(c))}
-        for c, colour in sides
-        if c.has_morphologies
-    ]
-    # A parallel fibre is far longer than its target, so the view is framed without it.
-    target = [_segments(sides[1][0]).reshape(-1, 3)] if sides[1][0].has_morphologies else []
-    frame = np.concatenate([*sites, *(cells.load_positions() for cells, _ in sides), *target])
-    if sides[1][0].has_morphologies and np.ptp(frame, axis=0).max() > 1000:
-        frame = np.concatenate([*sites, *(cells.load_positions() for cells, _ in sides)])
     return {
         "up": up,
         "dots": somata,
-        "lines": lines,
+        "lines": [{"colour": colour, "points": _flat(each)} for colour, each in segments.items()],
         "marks": {"colour": SYNAPSE_COLOUR, "points": _flat(marked)},
         "frame": _flat(np.array([frame.min(axis=0) - 15, frame.max(axis=0) + 15])),
     }

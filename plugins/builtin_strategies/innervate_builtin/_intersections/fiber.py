@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from typing import Any, ClassVar, Literal
-from urllib.parse import quote
 
 import attrs
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 from innervate import ConfigurationError, ConnectivityError, config, import_extra, types
 from innervate.connectivity import Selection
 from innervate.distributions import Distribution
+from innervate.export import safe_name
 from innervate.model import Model
 from innervate.morphologies import Morphology
 from innervate_builtin._arrays import Floats, Ints, floats
@@ -183,7 +183,7 @@ class FiberIntersection(Intersection):
         )
 
     def _plot(self, pre: Selection) -> None:
-        figure, path = None, f"{quote(self.name, safe='')}_fibers.html"
+        figure, path = None, f"{safe_name(self.name)}_fibers.html"
         for group in groups(pre):
             ids = group.cells.load_ids(group.ids)
             for row in np.flatnonzero(np.isin(ids, self.to_plot)):

@@ -67,10 +67,8 @@ class _DegreeRule(SpatialRule):
         if self._limit < math.inf and len(other) and len(own):
             self._sampler = DistanceSampler(other.positions, self._limit, self.metric)
             extents = [Extent(len(side), *bounds(side.positions)) for side in (other, own)]
-            weight = self.expected_pairs(extents[0], extents[1], self._limit, self._weight) / len(
-                own
-            )
-            self._first_call = (1.3 * self._degrees.mean() + 4) / max(weight, 1)
+            total = self.expected_pairs(extents[0], extents[1], self._limit, self._weight)
+            self._first_call = (1.3 * self._degrees.mean() + 4) / max(total / len(own), 1)
 
     def _skips(self, other: Selection, own: Selection) -> Ints:
         return np.full(len(own), -1) if self.allow_self else same_cells(other, own)
@@ -117,10 +115,8 @@ class _DegreeRule(SpatialRule):
 
             random = self.random.child("race", span)
             found = self._sampler.propose(own.positions[waiting], own.keys[waiting], bound, random)
-            pairs, weight = (
-                Pairs(other, own, found.i, waiting[found.j]),
-                self._weight(found.distance),
-            )
+            pairs = Pairs(other, own, found.i, waiting[found.j])
+            weight = self._weight(found.distance)
             new = (found.chance < -np.expm1(-span * weight)) & (pairs.i != skips[pairs.j])
             new &= ~np.isin(pairs.codes, won)
             pairs = pairs.where(new).lowest(missing, -np.log1p(-found.chance[new]) / weight[new])
