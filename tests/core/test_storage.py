@@ -81,7 +81,7 @@ def test_the_stored_chunks_do_not_depend_on_the_blocks_and_plain_hdf5_reads_them
     monkeypatch, seed, sizes
 ):
     monkeypatch.setattr(sets, "_HELD_ROWS", 1000)
-    monkeypatch.setattr(columns, "_ROWS_PER_TASK", 1 << 16)
+    monkeypatch.setattr(columns, "_GROUP_ROWS", 1 << 16)
     rng = np.random.default_rng(seed)
     whole = Synapses(
         *rng.integers(0, 400, (2, sum(sizes))), properties={"tau": rng.random(sum(sizes))}

@@ -19,7 +19,7 @@ from innervate._components.variants import variant_of
 from innervate._components.wrapping import Period
 from innervate._data.cells import PlacementSet
 from innervate._data.connections import ConnectivitySet
-from innervate._data.records import Column, Source, key_of
+from innervate._data.records import Column, Record, Source, key_of
 from innervate._data.synapses import SITES, Synapses
 from innervate._options.node import extensions_of
 from innervate.random import Random
@@ -44,6 +44,11 @@ class Completion:
         return Filler(variant_of(rule, *types), source, types, random, self.period)
 
 
+def polarity_of(rule: ConnectionStrategy, source: Source, cell_type: str) -> Record | None:
+    """Return what signs the rule's synapses from a cell type, if anything does."""
+    return None if is_electrical(rule) else source.get(key_of("properties", cell_type, "polarity"))
+
+
 class Filler:
     """Every draw is keyed on the two cells and the synapse's number between them."""
 
@@ -65,8 +70,7 @@ class Filler:
             side.point_labels(name) if rule.draws_sites else []
             for side, name in zip(sides, types, strict=True)
         ]
-        polarity = key_of("properties", types[0], "polarity")
-        self._polarity = None if is_electrical(rule) else source.get(polarity)
+        self._polarity = polarity_of(rule, source, types[0])
         signed = rule.excitatory_ratio is not None or (
             self._polarity and self._polarity.load("values").any()
         )

@@ -10,6 +10,7 @@ import attrs
 import numpy as np
 
 from innervate._build.collecting import Collector
+from innervate._build.completion import polarity_of
 from innervate._build.cutting import Cut, declared_split, reach_of
 from innervate._build.jobs import Job, JobResult
 from innervate._build.parcels import Parcel
@@ -81,6 +82,9 @@ def _run_passes(
         if names[1:] != pair:
             collector.seal(pair)
             pair = names[1:]
+        # A job in another process would miss this only at its end, and have to be run again.
+        for view in cells.pre.placement:
+            polarity_of(part, source, view.name)
         random = context.random.child("pass", *names)
         whole = Job(part, cells, source, random, random.child("prepare"), collector.for_jobs)
         # What is not pure is prepared right here, so it can hand its rows over as it goes.

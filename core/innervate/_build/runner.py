@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
@@ -25,7 +26,10 @@ from innervate.exceptions import ConfigurationError, InnervateError
 from innervate.execution import Engine
 
 _Result = TypeVar("_Result")
-_BATCH = 4
+# A message to another process costs as much as a small job, so each carries about this much work.
+_BATCH_SECONDS = 0.15
+# The jobs in each of the first messages, when nobody knows yet how long they take.
+_FIRST_BATCH = 4
 _thread = threading.local()
 
 
@@ -74,6 +78,10 @@ class Runner:
     def window(self) -> int:
         return 2 * self.workers if self.threads else 0
 
+    @property
+    def is_remote(self) -> bool:
+        return self.courier is not None
+
     def here(self) -> Runner:
         """Return a runner that uses no worker."""
         return attrs.evolve(self, threads=None, courier=None)
@@ -95,20 +103,21 @@ class Runner:
         return self.courier.deliver(reporting, self.source) if self.courier else reporting()
 
     def map(self, function: Callable[[Any], _Result], items: Iterable[Any]) -> Iterator[_Result]:
-        # A message to another process costs more than a small job does.
-        size = min(max(length_hint(items) // self.window, 1), _BATCH) if self.courier else 1
-        flying: deque[Callable[[], list[_Result]]] = deque()
-        rest = iter(items)
-        while batch := list(islice(rest, size)):
-            flying.append(self.submit(partial(_each, function, batch)))
-            if len(flying) > self.window:
-                yield from flying.popleft()()
-        while flying:
-            yield from flying.popleft()()
+        flying: deque[Callable[[], tuple[list[_Result], float]]] = deque()
+        most = max(length_hint(items) // self.window, 1) if self.courier else 1
+        rest, size = iter(items), min(most, _FIRST_BATCH)
+        while (batch := list(islice(rest, size))) or flying:
+            if batch:
+                flying.append(self.submit(partial(_each, function, batch)))
+            if len(flying) > self.window or not batch:
+                results, seconds = flying.popleft()()
+                size = min(most, 1 + int(len(results) * _BATCH_SECONDS / max(seconds, 1e-6)))
+                yield from results
 
 
-def _each(function: Callable[[Any], _Result], items: list[Any]) -> list[_Result]:
-    return [function(item) for item in items]
+def _each(function: Callable[[Any], _Result], items: list[Any]) -> tuple[list[_Result], float]:
+    start = time.perf_counter()
+    return [function(item) for item in items], time.perf_counter() - start
 
 
 def _result(future: Future[Any]) -> Any:

@@ -5,9 +5,9 @@ A task that looks up something it was not sent ends, and is sent again with it.
 
 from __future__ import annotations
 
-import pickle
 from collections.abc import Callable
 from concurrent.futures import Executor
+from contextlib import suppress
 from contextvars import ContextVar, copy_context
 from pathlib import Path
 from typing import Any, TypeVar
@@ -15,11 +15,12 @@ from typing import Any, TypeVar
 import attrs
 
 from innervate._build import parcels
-from innervate._build.parcels import NotSent, Parcel, Spooled, pack
-from innervate._data.records import Record, names_by_folder
+from innervate._build.parcels import Parcel
+from innervate._build.spool import Message, NotSent, Spool
+from innervate._data.records import Record, key_of, names_by_folder
 from innervate._plugins.local import forget_unless_current, importing_from
 from innervate._storage.chunks import compressed
-from innervate.exceptions import ConnectivityError, StorageError
+from innervate.exceptions import ConnectivityError
 
 _Result = TypeVar("_Result")
 READ_ONLY = "a job cannot change cells. Set labels and properties in `prepare`."
@@ -63,25 +64,43 @@ class ShippedSource:
         _shipment.get().writes[key] = record
 
 
-def _receive(message: Spooled | bytes, folder: Path | None) -> Spooled | bytes | tuple[Any, ...]:
-    """On a worker: return the task's result and writes, or what it lacks."""
-    data = message.read() if isinstance(message, Spooled) else message
-    if data is None or (folder and not folder.is_dir()):
+@attrs.frozen
+class _Answer:
+    """A task's result and writes. The size of its spool shows whether the main process sees it."""
+
+    message: Message
+    spool: Spool | None
+    size: int
+
+    def is_whole(self) -> bool:
+        if not (self.spool and self.size):
+            return True
+        with suppress(OSError):
+            return self.spool.own().path.stat().st_size >= self.size
+        return False
+
+
+def _receive(shipment: Message, task: Message, folder: Path | None) -> _Answer | tuple[str, str]:
+    """On a worker: return the answer, or what the task lacks."""
+    if folder and not folder.is_dir():
         return "disk", ""
     try:
-        return Spooled.of(copy_context().run(_run, *pickle.loads(data)), folder)
+        spool = Spool.new(folder) if folder else None
+        return copy_context().run(_run, shipment.open(), task, spool)
     except NotSent as missing:
         return missing.args
 
 
-def _run(shipment: _Shipment, task: bytes) -> bytes:
+def _run(shipment: _Shipment, task: Message, spool: Spool | None) -> _Answer:
     _shipment.set(shipment)
     parcels.attached.set(shipment.attached)
     if shipment.folders:
         forget_unless_current(shipment.folders)
     with importing_from(shipment.folders):
-        result = pickle.loads(task)()
-    return pack((result, {key: compressed(each) for key, each in shipment.writes.items()}))
+        result = task.open()()
+    parcels.outgoing.set(spool)
+    writes = {key: compressed(each) for key, each in shipment.writes.items()}
+    return _Answer(Message.of((result, writes), spool), spool, spool.size if spool else 0)
 
 
 class Courier:
@@ -96,34 +115,22 @@ class Courier:
     def deliver(self, task: Callable[[], _Result], source: Any) -> _Result:
         """Run a task to its end. It sees, and may write to, `source` if there is one."""
         attached: dict[str, Any] = {}
-        while isinstance(
-            answer := self._send(copy_context().run(self._packed, task, source, attached)), tuple
-        ):
+        while isinstance(answer := copy_context().run(self._send, task, source, attached), tuple):
             lack, key = answer
             if lack == "disk":
                 self._shared = None
             elif lack == "parcel":
                 attached[key] = parcels.on_offer[key].data()
-                if attached[key] is None:
-                    raise StorageError(f"{self._folder}: a file went missing during the build.")
             else:
-                getattr(source, lack)(key)
+                for each in _read_together(key, source):
+                    getattr(source, lack)(each)
         result: _Result
-        result, writes = pickle.loads(answer)
+        result, writes = answer.message.open()
         for key, record in writes.items():
             source.put(key, record)
         return result
 
-    def _send(self, data: bytes) -> Any:
-        message = Spooled.of(data, folder := self._shared)
-        answer = self._executor.submit(_receive, message, folder).result()
-        received = answer.read() if isinstance(answer, Spooled) else answer
-        for each in (message, answer):
-            if isinstance(each, Spooled):
-                each.path.unlink(missing_ok=True)
-        return received or ("disk", "")
-
-    def _packed(self, task: Any, source: Any, attached: dict[str, Any]) -> bytes:
+    def _send(self, task: Any, source: Any, attached: dict[str, Any]) -> _Answer | tuple[str, str]:
         keys, folders = (
             ([*source.reads, *source.writes], [*source.listings]) if source else ([], [])
         )
@@ -132,10 +139,26 @@ class Courier:
         shipment = _Shipment(
             not source or source.read_only, records, listings, attached, self._folders
         )
-        parcels.outgoing.set(self._folder)
-        return pickle.dumps((shipment, pack(task)))
+        # Parcels outlive the task. They are set aside even without a shared disk, since a worker
+        # may have them already.
+        parcels.outgoing.set(Spool.new(self._folder).own())
+        spool = Spool.new(shared).own() if (shared := self._shared) else None
+        sent, work = (Message.of(each, spool) for each in (shipment, task))
+        answer = self._executor.submit(_receive, sent, work, shared).result()
+        return answer if isinstance(answer, tuple) or answer.is_whole() else ("disk", "")
 
     def _parcel(self, key: str, record: Record | None) -> Parcel[Record] | None:
         # A morphology takes its name from its key, so equal records under two keys stay apart.
         token = f"{key} {record and record.digest}"
         return self._wrapped.setdefault(token, Parcel(record, token=token)) if record else None
+
+
+def _read_together(key: str, source: Any) -> list[str]:
+    """Return a key, with the other morphologies of its cell type, which the task will want next."""
+    if key.startswith("morphologies/"):
+        types = [each for each in list(source.reads) if each.startswith("cells/")]
+        for cells in filter(None, map(source.get, types)):
+            shapes = [key_of("morphologies", name) for name in cells.meta["morphologies"]]
+            if key in shapes:
+                return shapes
+    return [key]

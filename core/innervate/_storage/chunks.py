@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import struct
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import takewhile
 from typing import Any
@@ -87,7 +87,7 @@ class Chunked:
             return column
         size = min(column.shape[0], chunk_rows(column.dtype, column.shape[1:]))
         chunks = [data for slab in slabs(column, 16) for data in compress(slab, size)]
-        return _in_memory(column.shape, column.dtype, chunks, list(map(checksum, chunks)))
+        return in_memory(column.shape, column.dtype, chunks, list(map(checksum, chunks)))
 
     def chunk(self, index: int) -> bytes:
         data = self.fetch(index)
@@ -95,15 +95,16 @@ class Chunked:
             raise damaged(self.where, f"chunk {index} fails its checksum")
         return data
 
-    def parts(self) -> list[Column]:
-        """Return each chunk as a column of its own, still compressed."""
+    def chunks(self) -> Iterator[bytes]:
+        return map(self.chunk, range(len(self.checksums)))
+
+    def part(self, chunks: slice) -> Chunked:
+        """Return a run of chunks as a column of its own, without reading them."""
         step, (count, *width) = chunk_rows(self.dtype, self.shape[1:]), self.shape
-        return [
-            _in_memory(
-                (min(step, count - index * step), *width), self.dtype, [self.fetch(index)], [check]
-            )
-            for index, check in enumerate(self.checksums)
-        ]
+        shape = min(count, chunks.stop * step) - chunks.start * step, *width
+        return Chunked(
+            shape, self.dtype, self.checksums[chunks], lambda at: self.fetch(chunks.start + at)
+        )
 
     def __getitem__(self, rows: slice, /) -> NDArray[Any]:
         start, stop, _ = rows.indices(self.shape[0])
@@ -130,7 +131,7 @@ class Chunked:
 
     def __reduce__(self) -> tuple[Any, ...]:
         chunks = [self.fetch(index) for index in range(len(self.checksums))]
-        return _in_memory, (self.shape, self.dtype, chunks, self.checksums)
+        return in_memory, (self.shape, self.dtype, chunks, self.checksums)
 
     def describe(self) -> dict[str, Any]:
         """Return all that is needed, besides the chunks, to read and check the column."""
@@ -138,7 +139,7 @@ class Chunked:
         return {"shape": self.shape, "dtype": self.dtype.str, "crc32": checksums}
 
 
-def _in_memory(
+def in_memory(
     shape: tuple[int, ...], dtype: np.dtype[Any], chunks: list[bytes], checksums: list[int]
 ) -> Chunked:
     return Chunked(shape, dtype, checksums, chunks.__getitem__)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import tempfile
 import threading
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from contextlib import ExitStack, suppress
 from functools import lru_cache
 from pathlib import Path
@@ -63,22 +63,18 @@ class Shelf:
             extents,
         )
 
-    def append(
-        self, column: Shelved, chunks: Iterable[tuple[bytes, int]], rows: int, last: bool
-    ) -> None:
-        """Add chunks with their checksums. The column can be read after the `last` of them."""
-        for data, check in chunks:
-            column.extents.append(self._file.append(data))
-            column.checksums.append(check)
-        column.shape = (column.shape[0] + rows, *column.shape[1:])
+    def append(self, column: Shelved, more: Chunked, last: bool) -> None:
+        """Add chunks to a column, which can be read after the `last` of them."""
+        column.extents += map(self._file.append, more.chunks())
+        column.checksums += more.checksums
+        column.shape = (column.shape[0] + more.shape[0], *column.shape[1:])
 
     def keep(self, column: Column) -> Shelved:
         """Return a column as one of this shelf's, copying it here if it is not yet."""
         if isinstance(column, Shelved) and column.shelf is self:
             return column
-        source, copy = Chunked.of(column), self.start(column.dtype, column.shape[1:])
-        chunks = ((source.chunk(index), check) for index, check in enumerate(source.checksums))
-        self.append(copy, chunks, column.shape[0], last=True)
+        copy = self.start(column.dtype, column.shape[1:])
+        self.append(copy, Chunked.of(column), last=True)
         return copy
 
 
@@ -102,22 +98,20 @@ class Draft(Shelf):
         #: The size of all chunks written.
         self.written = 0
 
-    def append(
-        self, column: Shelved, chunks: Iterable[tuple[bytes, int]], rows: int, last: bool
-    ) -> None:
+    def append(self, column: Shelved, more: Chunked, last: bool) -> None:
         step, width = chunk_rows(column.dtype, column.shape[1:]), column.shape[1:]
-        column.shape = (column.shape[0] + rows, *width)
+        column.shape = (column.shape[0] + more.shape[0], *width)
         with self._lock:
             if column.name:
                 self._open[column.name].set_extent(column.shape)
             else:
                 self._create(column, last)
             dataset = self._open[column.name]
-            for data, check in chunks:
+            for data, check in zip(more.chunks(), more.checksums, strict=True):
                 dataset.write_direct_chunk((len(column.checksums) * step, *[0] * len(width)), data)
                 column.checksums.append(check)
                 self.written += len(data)
-                self._guard.check()
+            self._guard.check()
             if self.written - self._written_back > _WRITE_BACK_BYTES:
                 start_writing_back(self._guard.fileno(), self._written_back)
                 self._written_back = self.written

@@ -8,6 +8,7 @@ import threading
 import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
@@ -59,19 +60,31 @@ class FirstError:
     def __init__(self, stream: IO[bytes]) -> None:
         self._stream = stream
         self.error: BaseException | None = None
+        #: Where the stream stands, if that is known.
+        self._position: int | None = None
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        """HDF5 seeks before each write, which would empty the buffer for each chunk."""
+        if (offset, whence) != (self._position, os.SEEK_SET):
+            self._position = self._guarded("seek", offset, whence)
+        return self._position or 0
+
+    def write(self, data: Any) -> int:
+        before, size = self._position, self._guarded("write", data)
+        self._position = None if before is None else before + size
+        return int(size)
 
     def __getattr__(self, name: str) -> Any:
-        method = getattr(self._stream, name)
+        getattr(self._stream, name)
+        return partial(self._guarded, name)
 
-        def guarded(*arguments: Any) -> Any:
-            try:
-                return 0 if self.error else method(*arguments)
-            except (OSError, KeyboardInterrupt) as error:
-                self.error = error
-                return 0
-
-        setattr(self, name, guarded)
-        return guarded
+    def _guarded(self, method: str, *arguments: Any) -> Any:
+        self._position = None
+        try:
+            return 0 if self.error else getattr(self._stream, method)(*arguments)
+        except (OSError, KeyboardInterrupt) as error:
+            self.error = error
+            return 0
 
     def check(self) -> None:
         """Hand all that was written to the system, and raise the error if there was one."""
@@ -83,7 +96,7 @@ class FirstError:
 @contextmanager
 def writing_hdf5(path: Path, **options: Any) -> Iterator[tuple[Any, FirstError]]:
     # Through a Python file a full disk is a plain OSError, and HDF5 takes no lock of its own.
-    with path.open("w+b") as stream:
+    with path.open("w+b", buffering=1 << 18) as stream:
         guard = FirstError(stream)
         try:
             with h5py.File(guard, "w", **options) as file:

@@ -54,6 +54,20 @@ class Tile:
     seed: int
 
 
+@attrs.frozen
+class _Counted:
+    """Tiles that are made one by one. Their number lets them go to a worker several at a time."""
+
+    tiles: Iterator[Tile]
+    count: int
+
+    def __iter__(self) -> Iterator[Tile]:
+        return self.tiles
+
+    def __len__(self) -> int:
+        return self.count
+
+
 class Tiling:
     """A box cut into tiles. Those of one colour do not touch, so they are filled at once."""
 
@@ -100,7 +114,7 @@ class Tiling:
         for colour in np.unique(self._colours[counts > 0]):
             numbers = _scouts_first(np.flatnonzero((self._colours == colour) & (counts > 0)))
             tiles = self._tiles(numbers, counts, obstacles, int(rng.integers(2**62)))
-            results, rims = self._request.map(fill_tile, tiles), []
+            results, rims = self._request.map(fill_tile, _Counted(tiles, len(numbers))), []
             for number, (centres, rim, strays) in zip(numbers, results, strict=True):
                 out[placed : placed + len(centres)] = centres
                 rims.append(out[placed : placed + rim])
