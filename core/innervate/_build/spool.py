@@ -26,6 +26,7 @@ from innervate.exceptions import ConnectivityError, StorageError
 
 # Up to so many bytes go in the message itself.
 _SMALL = 1 << 15
+_CHUNKS_PER_READ = 16
 _Extents = list[tuple[int, int]]
 _spools: WeakValueDictionary[Path, Spool] = WeakValueDictionary()
 #: Held while anything is pickled, since cloudpickle's settings are global.
@@ -75,10 +76,14 @@ class Spool:
         extents = self.put(data)
         return Stretch(self, *extents[0], checksum(data)) if extents else None
 
-    def read(self, address: int, size: int, check: int) -> bytes:
+    def read(self, extents: _Extents, checks: list[int]) -> list[bytes]:
+        """Return pieces that lie end to end, in one call to the system."""
+        start, end = extents[0][0], sum(extents[-1])
         with suppress(OSError):
-            if checksum(data := self._file.read(address, size)) == check:
-                return data
+            data = self._file.read(start, end - start)
+            pieces = [data[at - start : at - start + size] for at, size in extents]
+            if list(map(checksum, pieces)) == checks:
+                return pieces
         if self._owned:
             raise StorageError(f"{self.path.parent}: a file was lost or damaged during the build.")
         raise NotSent("disk", "")
@@ -103,7 +108,7 @@ class Stretch:
     check: int
 
     def read(self) -> bytes:
-        return self.spool.read(self.address, self.size, self.check)
+        return self.spool.read([(self.address, self.size)], [self.check])[0]
 
 
 class Spooled(Chunked):
@@ -112,8 +117,16 @@ class Spooled(Chunked):
     def __init__(
         self, shape: Any, dtype: Any, checks: list[int], spool: Spool, extents: _Extents
     ) -> None:
-        super().__init__(shape, dtype, checks, lambda at: spool.read(*extents[at], checks[at]))
+        def fetch(index: int) -> bytes:
+            return spool.read([extents[index]], [checks[index]])[0]
+
+        super().__init__(shape, dtype, checks, fetch)
         self.spool, self.extents = spool, extents
+
+    def chunks(self) -> Iterator[bytes]:
+        for start in range(0, len(self.extents), _CHUNKS_PER_READ):
+            some = slice(start, start + _CHUNKS_PER_READ)
+            yield from self.spool.read(self.extents[some], self.checksums[some])
 
     def part(self, chunks: slice) -> Chunked:
         part = super().part(chunks)
