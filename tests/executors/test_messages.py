@@ -1,6 +1,8 @@
 """What passes between the main process and workers elsewhere, and how often a job is run."""
 
+import os
 import pickle
+import sys
 import threading
 from concurrent.futures import Executor, Future
 from pathlib import Path
@@ -88,6 +90,18 @@ def test_rows_pass_through_no_pipe_and_their_files_go_when_they_are_written(monk
     assert pipe.bytes < 0.1 * Path("n.h5").stat().st_size
     assert max(map(len, lying)) < 0.5 * len(set().union(*lying))
     assert [each.name for each in Path().iterdir()] == ["n.h5"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="open files are listed in /proc")
+def test_files_that_wait_are_not_held_open():
+    def count(files):
+        waiting.append(len(files))
+        opened.append(sum(os.path.realpath(fd).endswith(".spool") for fd in descriptors.iterdir()))
+
+    waiting, opened, descriptors = [], [], Path("/proc/self/fd")
+    source = model({"a": 100, "b": 300_000}, {"r": rule("FixedIndegree", indegree=5)})
+    innervate.build(source, "n.h5", seed=1, workers=8, executor=Pipe(count))
+    assert max(opened) < max(waiting) / 2
 
 
 @settings(max_examples=6)

@@ -28,7 +28,7 @@ attached: ContextVar[dict[str, bytes]] = ContextVar("attached")
 
 
 class Parcel(Generic[_Value]):
-    """The main process passes it on unopened. A worker that cannot read it asks for it."""
+    """Such a value. The main process passes it on unopened, and sends it to a worker that asks."""
 
     def __init__(self, value: Any, data: Stretch | bytes | None = None, token: str = "") -> None:
         self._value, self._data, self._token = value, data, token or uuid.uuid4().hex

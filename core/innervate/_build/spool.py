@@ -11,7 +11,6 @@ import threading
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 from weakref import WeakValueDictionary, finalize
@@ -21,7 +20,6 @@ import cloudpickle
 
 from innervate._plugins.local import local_modules
 from innervate._storage.chunks import Chunked, checksum
-from innervate._storage.streams import Extents, open_to_read
 from innervate.exceptions import ConnectivityError, StorageError
 
 # Up to so many bytes go in the message itself.
@@ -77,20 +75,18 @@ class Spool:
         return Stretch(self, *extents[0], checksum(data)) if extents else None
 
     def read(self, extents: _Extents, checks: list[int]) -> list[bytes]:
-        """Return pieces that lie end to end, in one call to the system."""
+        """Return pieces that lie end to end, in one read."""
         start, end = extents[0][0], sum(extents[-1])
-        with suppress(OSError):
-            data = self._file.read(start, end - start)
+        # Thousands of spools may wait at once, so none is kept open.
+        with suppress(OSError), self.path.open("rb") as file:
+            file.seek(start)
+            data = file.read(end - start)
             pieces = [data[at - start : at - start + size] for at, size in extents]
             if list(map(checksum, pieces)) == checks:
                 return pieces
         if self._owned:
             raise StorageError(f"{self.path.parent}: a file was lost or damaged during the build.")
         raise NotSent("disk", "")
-
-    @cached_property
-    def _file(self) -> Extents:
-        return Extents(open_to_read(self.path))
 
 
 def _remove(path: Path) -> None:

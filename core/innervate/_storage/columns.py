@@ -17,7 +17,7 @@ from innervate._storage.draft import Shelf
 
 _Result = TypeVar("_Result")
 # The rows that are encoded at a time, and how many such groups make a task for another process.
-_GROUP_ROWS, _REMOTE_GROUPS = 16 * CHUNK_ROWS, 8
+_GROUP_ROWS, _REMOTE_GROUPS = 16 * CHUNK_ROWS, 4
 #: A column, with a start and a stop.
 _Piece = tuple[Column, int, int]
 

@@ -75,7 +75,7 @@ class FirstError:
         return int(size)
 
     def __getattr__(self, name: str) -> Any:
-        getattr(self._stream, name)
+        getattr(self._stream, name)  # h5py asks which methods there are.
         return partial(self._guarded, name)
 
     def _guarded(self, method: str, *arguments: Any) -> Any:
