@@ -255,3 +255,13 @@ def test_a_file_of_each_format_version_opens_whole(version):
     assert set(found.load_property("delay")) == {2}
     assert len(found.load_outputs([0])) + len(found.load_outputs([1, 2])) == len(found)
     assert np.linalg.norm(np.subtract(*found.locate()), axis=1).max() <= 5 + 2 * 3
+
+
+def test_many_ids_of_a_view_are_looked_up_as_few_are():
+    view = build(model({"a": 50})).get_placement_set("a").subset([3, 7, 8, 40])
+    cells = np.random.default_rng(0).integers(0, 4, 300_000, np.int32)
+    cells[-1] = -2
+    assert np.array_equal(view.load_ids(cells), np.array([3, 7, 8, 40])[cells])
+    cells[-1] = 4
+    with pytest.raises(IndexError):
+        view.load_ids(cells)

@@ -154,10 +154,13 @@ class PlacementSet:
             return np.add(cells, 0 if ids is None else ids[0], dtype=np.int32)
         if np.ndim(cells) != 1 or len(cells) <= _AT_ONCE:
             return ids.take(cells)
-        # NumPy widens the indices first, which costs little while they fit in the cache.
+        # NumPy widens the indices first, which costs little while they fit in the cache. Only if
+        # it need not check them does it write straight to `out`.
         found = np.empty(len(cells), ids.dtype)
         for start in range(0, len(cells), _AT_ONCE):
-            found[start : start + _AT_ONCE] = ids.take(cells[start : start + _AT_ONCE])
+            some = np.asarray(cells[start : start + _AT_ONCE])
+            fits = some.dtype == np.int32 and some.view(np.uint32).max() < len(ids)
+            ids.take(some, out=found[start : start + _AT_ONCE], mode="clip" if fits else "raise")
         return found
 
     def load_positions(self) -> NDArray[np.float64]:

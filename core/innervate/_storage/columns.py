@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, Protocol, TypeVar
 
@@ -37,6 +37,13 @@ class Workers(Protocol):
         """Start a task, and return a function that waits for its result."""
 
 
+class _Fresh(Chunked):
+    """Chunks that have not left this process's memory, and so need no check."""
+
+    def chunks(self) -> Iterator[bytes]:
+        return map(self.fetch, range(len(self.checksums)))
+
+
 @attrs.frozen
 class _Encoded:
     column: Chunked
@@ -56,7 +63,7 @@ def _encode(pieces: list[_Piece], dtype: np.dtype[Any], padded: bool) -> _Encode
         ranges += np.stack(extremes, axis=1).tolist()
         chunks += compress(rows, CHUNK_ROWS if padded else len(rows))
         hashes += [hash_of(rows[start : start + CHUNK_ROWS]) for start in starts]
-    column = in_memory((count, *rows.shape[1:]), dtype, chunks, list(map(checksum, chunks)))
+    column = _Fresh((count, *rows.shape[1:]), dtype, [*map(checksum, chunks)], chunks.__getitem__)
     return _Encoded(column, b"".join(hashes), ranges)
 
 
