@@ -31,7 +31,7 @@ def compare(model, flags, repeats, workers):
 with scratch():
     for name, settings in LARGER.items():
         print(name)
-        compare(reference(name), [], 7, (1, 2))
+        compare(reference(name), [], 25, (1, 2))
         print("ten times the area")
         flags = [word for setting in settings for word in ("--set", setting)]
         compare(reference(name), flags, 5 if name == CASALI else 1, (1, 2))
