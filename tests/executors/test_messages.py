@@ -23,7 +23,7 @@ class Pipe(Executor):
     """Runs tasks one at a time, pickled both ways. `after` sees the work folder after each."""
 
     def __init__(self, after=lambda files: None):
-        self.tasks = self.bytes = 0
+        self.bytes = 0
         self._lock, self._after = threading.Lock(), after
 
     def _carry(self, value):
@@ -32,7 +32,6 @@ class Pipe(Executor):
 
     def submit(self, function, /, *arguments):
         with self._lock:
-            self.tasks += 1
             (future := Future()).set_result(self._carry(function(*self._carry(arguments))))
             self._after(list(Path().glob(".*.partial/*.spool")))
         return future

@@ -72,7 +72,8 @@ class _Answer:
     spool: Spool | None
     size: int
 
-    def is_whole(self) -> bool:
+    def claim(self) -> bool:
+        """Take over its spool, and say whether all of that can be seen from here."""
         if not (self.spool and self.size):
             return True
         with suppress(OSError):
@@ -145,7 +146,7 @@ class Courier:
         spool = Spool.new(shared).own() if (shared := self._shared) else None
         sent, work = (Message.of(each, spool) for each in (shipment, task))
         answer = self._executor.submit(_receive, sent, work, shared).result()
-        return answer if isinstance(answer, tuple) or answer.is_whole() else ("disk", "")
+        return answer if isinstance(answer, tuple) or answer.claim() else ("disk", "")
 
     def _parcel(self, key: str, record: Record | None) -> Parcel[Record] | None:
         # A morphology takes its name from its key, so equal records under two keys stay apart.

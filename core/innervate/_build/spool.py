@@ -165,7 +165,7 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
             described = value.shape, value.dtype, value.checksums
             if isinstance(value, Spooled):
                 return Spooled, (*described, value.spool, value.extents)
-            if extents := self._spool.put(*map(value.fetch, range(len(value.checksums)))):
+            if extents := self._spool.put(*value.unchecked()):
                 return Spooled, (*described, self._spool, extents)
         return super().reducer_override(value)
 

@@ -98,6 +98,10 @@ class Chunked:
     def chunks(self) -> Iterator[bytes]:
         return map(self.chunk, range(len(self.checksums)))
 
+    def unchecked(self) -> Iterator[bytes]:
+        """Yield the chunks as they are, for whoever checks them later or has no need to."""
+        return map(self.fetch, range(len(self.checksums)))
+
     def part(self, chunks: slice) -> Chunked:
         """Return a run of chunks as a column of its own, without reading them."""
         step, (count, *width) = chunk_rows(self.dtype, self.shape[1:]), self.shape
@@ -130,8 +134,7 @@ class Chunked:
         return planes
 
     def __reduce__(self) -> tuple[Any, ...]:
-        chunks = [self.fetch(index) for index in range(len(self.checksums))]
-        return in_memory, (self.shape, self.dtype, chunks, self.checksums)
+        return in_memory, (self.shape, self.dtype, list(self.unchecked()), self.checksums)
 
     def describe(self) -> dict[str, Any]:
         """Return all that is needed, besides the chunks, to read and check the column."""

@@ -41,7 +41,7 @@ class _Fresh(Chunked):
     """Chunks that have not left this process's memory, and so need no check."""
 
     def chunks(self) -> Iterator[bytes]:
-        return map(self.fetch, range(len(self.checksums)))
+        return self.unchecked()
 
 
 @attrs.frozen
