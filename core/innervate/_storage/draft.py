@@ -111,6 +111,8 @@ class Draft(Shelf):
                 dataset.write_direct_chunk((len(column.checksums) * step, *[0] * len(width)), data)
                 column.checksums.append(check)
                 self.written += len(data)
+                if self._guard.error:
+                    break
             self._guard.check()
             if self.written - self._written_back > _WRITE_BACK_BYTES:
                 start_writing_back(self._guard.fileno(), self._written_back)
